@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Quantities as people read them. */
+#pragma once
+
+#include "core/units.h"
+
+struct short_text {
+	char text[32];
+};
+
+/* Such as "2.5 ms": the largest unit that leaves a whole part, with up to three decimals. */
+struct short_text format_duration(nsec_t ns);
+
+/* For an argument of printf: the text lives to the end of the full expression. */
+#define DURATION(ns) (format_duration(ns).text)

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The scheduler that the daemon and the simulator share. It makes no system call, reads no clock,
+ * and allocates only in engine_create(). At each instant its driver calls engine_advance(), then
+ * reports completions and releases, then calls engine_decide() and carries out the result.
+ */
+#pragma once
+
+#include "core/event.h"
+#include "core/plan.h"
+
+struct engine;
+
+/* What a CPU is to do. */
+struct assignment {
+	int task; /* or NONE */
+	enum dispatch_reason reason;
+};
+
+/*
+ * Starts at @now_ns with @plan, for task indices below @capacity. The platform and the plan in
+ * force must outlive their use. Returns NULL if memory is short.
+ */
+struct engine *engine_create(const struct platform *platform, const struct plan *plan,
+			     unsigned capacity, nsec_t now_ns, struct event_sink sink);
+void engine_destroy(struct engine *e);
+
+/* Credits the running jobs and runs the offline schedule up to @now_ns, unless that is past. */
+void engine_advance(struct engine *e, nsec_t now_ns);
+
+/*
+ * Starts job number @number of a task that has no unfinished job. @release_ns is not in the
+ * future, and is at least a period after the task's last one.
+ */
+void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t release_ns);
+
+/* Ends the task's job, which did @work_ns of work; if that is negative, all it was credited. */
+void engine_complete(struct engine *e, unsigned task, nsec_t work_ns);
+
+/* Drops the task's job, if it has one, as when its client is gone. */
+void engine_abandon(struct engine *e, unsigned task);
+
+/* Applies the rules, and returns when to call again at the latest, or NEVER. */
+nsec_t engine_decide(struct engine *e);
+
+struct assignment engine_assignment(const struct engine *e, unsigned cpu);
+unsigned engine_domain_level(const struct engine *e, unsigned domain);
+
+/*
+ * When the task's job will have been credited with @work_ns, as things stand: now if it has been,
+ * NEVER if it is not running. The core learns nothing from the question.
+ */
+nsec_t engine_time_of_work(const struct engine *e, unsigned task, nsec_t work_ns);
+
+/* Work that no decision waits for. The driver calls it once a decision has been carried out. */
+void engine_reflect(struct engine *e);
+
+/* Reports the unfinished jobs whose deadline has come, which is otherwise done as they go on. */
+void engine_report_misses(struct engine *e);
+
+/*
+ * Asks for a change of plan. Jobs run at top speed until engine_decide() finds an instant at
+ * which the change endangers none; engine_plan() tells when it has. NULL withdraws the request.
+ * With @at_once the next decision changes over regardless, as it must when a CPU is lost.
+ * A task that @plan drops must have no job by then; that of a task it alters ends first.
+ */
+void engine_propose(struct engine *e, const struct plan *plan, bool at_once);
+const struct plan *engine_plan(const struct engine *e);

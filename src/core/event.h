@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What the core tells of its work. Accounts, traces and pictures are all made from this. */
+#pragma once
+
+#include "core/units.h"
+
+enum event_kind {
+	EVENT_RELEASE, /* value: the absolute deadline; time_ns, the release, may lie in the past */
+	EVENT_OFFLINE, /* @cpu turns to @task, or to NONE, in the offline schedule */
+	EVENT_DISPATCH, /* @cpu turns to @task, or to NONE, or changes pace; value: when work starts
+			 */
+	EVENT_LEVEL,	/* the clock of @cpu changes to level @detail; value: kHz */
+	EVENT_COMPLETE, /* value: the job's work, in ns of the fastest type of core */
+	EVENT_OVERRUN,	/* the job has had its WCET and goes on; once a job */
+	EVENT_MISS,	/* value: the absolute deadline; detail: the cause; once a job */
+	EVENT_JOIN, /* a new task holds the index @task; value: its energy factor, in millionths */
+};
+
+/* The detail of EVENT_DISPATCH. */
+enum dispatch_reason {
+	REASON_IDLE,
+	REASON_RULE1, /* the job holds this CPU in the offline schedule */
+	REASON_RULE2, /* it borrows time that another left */
+	REASON_SPARE, /* it has no budget, and nobody else wants the CPU */
+};
+
+enum miss_cause {
+	MISS_OVERRUN,	      /* of this job, or of an earlier one of its task */
+	MISS_LATE_DISPATCHER, /* the core was called late, as after a stall of the machine */
+	MISS_FREQUENCY_CAP,   /* or a CPU that went offline */
+	MISS_NOT_ADMITTED,
+	MISS_CAUSE_COUNT,
+};
+
+struct event {
+	nsec_t time_ns;
+	int64_t value;
+	uint64_t job;	 /* counted from 0 for each task */
+	uint32_t serial; /* of the task */
+	int16_t task;
+	int16_t cpu;
+	uint8_t kind;
+	uint8_t detail;
+};
+
+struct event_sink {
+	void (*take)(void *context, const struct event *event);
+	void *context;
+};

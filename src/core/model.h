@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What is to be scheduled, on what, and how. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "core/processor.h"
+
+#define TASK_NAME_SIZE 64
+
+/* Stands where an index of a task, a CPU or a cluster names none. */
+#define NONE (-1)
+
+struct task {
+	char name[TASK_NAME_SIZE];
+	uint32_t serial; /* tells successive holders of one index apart */
+	nsec_t wcet_ns;	 /* on the fastest type of core at top speed; 0 marks a vacant index */
+	nsec_t deadline_ns;
+	nsec_t period_ns;
+	double energy_factor;
+};
+
+/* All code names a CPU by its index in struct platform; only @id is the kernel's number. */
+struct platform_cpu {
+	unsigned id;
+	unsigned type;
+	unsigned domain;    /* CPUs of one domain share a clock, and are of one type */
+	unsigned top_level; /* the highest that can be relied on now */
+	bool online;
+};
+
+struct platform {
+	nsec_t overhead_ns; /* of one dispatch with its frequency change, and of a change alone */
+	unsigned ncpus;
+	unsigned ndomains;
+	unsigned ntypes;
+	struct platform_cpu cpus[MAX_CPUS];
+	struct processor types[MAX_CORE_TYPES];
+};
+
+enum priority {
+	PRIORITY_EDF,
+	PRIORITY_DM, /* equal deadlines rank by the task's index */
+	PRIORITY_COUNT,
+};
+
+enum policy {
+	POLICY_MAX,
+	POLICY_OFF,
+	POLICY_MOTE,
+	POLICY_MORA,
+	POLICY_MORAOTE,
+	POLICY_PACE,
+	POLICY_COUNT,
+};
+
+enum placement {
+	PLACEMENT_AUTO,
+	PLACEMENT_GLOBAL,
+	PLACEMENT_PARTITIONED,
+	PLACEMENT_COUNT,
+};
+
+/* As the ini file spells them; each list ends with NULL. */
+extern const char *const priority_names[];
+extern const char *const policy_names[];
+extern const char *const placement_names[];
+
+struct scheduler {
+	enum priority priority;
+	enum policy policy;
+	enum placement placement;
+	double offline_speed; /* 0: the lowest that is admitted */
+};
+
+struct model {
+	struct platform platform;
+	struct scheduler scheduler;
+	unsigned ntasks;
+	struct task *tasks;
+};
+
+static inline bool task_present(const struct task *task)
+{
+	return task->wcet_ns > 0;
+}
+
+static inline const struct processor *platform_processor(const struct platform *p, unsigned cpu)
+{
+	return &p->types[p->cpus[cpu].type];
+}
+
+/* The time that @work_ns of the fastest type of core takes on @p at its top level. */
+static inline nsec_t scale_to_processor(nsec_t work_ns, const struct processor *p)
+{
+	return div_up(work_ns * FULL_CAPACITY, p->capacity);
+}
+
+/* CPUs 0 to @ncpus - 1 of one type, each with its own clock, without overhead. */
+void platform_init(struct platform *platform, const struct processor *type, unsigned ncpus);

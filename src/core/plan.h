@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The offline schedule that the core follows: clusters, and a budget for each task's jobs.
+ *
+ * In that schedule a job holds a CPU for budget_ns, plus one overhead for its first dispatch,
+ * plus up to one more each time that it resumes after a preemption. A job resumes only where
+ * another has just ended, so analysis covers all of it by charging each job two overheads.
+ */
+#pragma once
+
+#include "core/model.h"
+
+struct plan_task {
+	int cluster; /* NONE at a vacant index */
+	uint32_t serial;
+	nsec_t wcet_ns;	  /* on its cluster's type of core, at that type's highest level */
+	nsec_t budget_ns; /* the WCET at the offline speed, rounded up, without overhead */
+	nsec_t deadline_ns;
+	nsec_t period_ns;
+	double energy_factor;
+};
+
+/* Identical CPUs with one alpha-queue. */
+struct plan_cluster {
+	unsigned type;
+	unsigned ncpus;
+	unsigned top_level;	/* the lowest top level among its CPUs */
+	unsigned offline_level; /* the lowest level at or above offline_speed */
+	double offline_speed; /* out of the type's highest level; only pace's lies between levels */
+	const char *test;     /* the test that admits it; NULL if none does */
+};
+
+struct plan_cpu {
+	int cluster; /* NONE while it is offline */
+	unsigned top_level;
+};
+
+struct plan {
+	enum priority priority;
+	enum policy policy;
+	enum placement placement; /* never PLACEMENT_AUTO */
+	nsec_t overhead_ns;
+	bool admitted;
+	unsigned nclusters;
+	unsigned ntasks;
+	struct plan_cpu cpus[MAX_CPUS];
+	struct plan_cluster clusters[MAX_CPUS];
+	struct plan_task tasks[]; /* at the model's indices */
+};

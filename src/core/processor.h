@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A type of core: its frequencies, and the power that it draws at each. */
+#pragma once
+
+#include "core/units.h"
+
+/* The capacity of a machine's fastest type of core, as the kernel counts it. */
+#define FULL_CAPACITY 1024
+
+struct level {
+	uint32_t freq_khz;
+	double run_mw;
+	double idle_mw;
+};
+
+struct processor {
+	char name[64];	   /* where the power figures come from, such as "xscale" */
+	uint32_t capacity; /* speed at the top level, out of FULL_CAPACITY */
+	unsigned nlevels;
+	struct level levels[MAX_LEVELS]; /* by rising frequency */
+};
+
+/* The paper's Intel XScale. */
+extern const struct processor processor_xscale;
+
+static inline uint32_t processor_top_khz(const struct processor *p)
+{
+	return p->levels[p->nlevels - 1].freq_khz;
+}
+
+/* The power of a task with the paper's e_i of @energy_factor. */
+static inline double level_power_mw(const struct level *level, double energy_factor)
+{
+	return energy_factor * (level->run_mw - level->idle_mw) + level->idle_mw;
+}
+
+/* The lowest level that does @work within @window_ns; @top if none below it does. */
+static inline unsigned processor_level_for(const struct processor *p, unsigned top, work_t work,
+					   nsec_t window_ns)
+{
+	unsigned level = 0;
+
+	while (level < top && work_in(window_ns, p->levels[level].freq_khz) < work)
+		level++;
+	return level;
+}

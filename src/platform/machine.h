@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Custody of the machine's settings. Each is written to a state file before it is changed, so that
+ * whoever comes next can put it back if we cannot.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "core/model.h"
+#include "platform/thread.h"
+
+#define DEFAULT_STATE_DIR "/run/mora/state"
+
+struct machine;
+
+/*
+ * Puts back what dead daemons left in @state_dir, and locks the CPUs of @platform. Returns -EBUSY
+ * if a living daemon holds one, and -EACCES, -EPERM or -EROFS if we may not write there.
+ */
+int machine_claim(const char *state_dir, const struct platform *platform, struct machine **machine,
+		  struct error *err);
+
+/*
+ * Sets kernel.sched_rt_runtime_us to -1, without which a pinned thread cannot be SCHED_DEADLINE.
+ * Daemons share that setting, and the last to let go of it puts it back.
+ */
+int machine_lift_rt_limit(struct machine *machine, struct error *err);
+int machine_restore_rt_limit(struct machine *machine, struct error *err);
+
+/* Records the class and affinity of the worker of task index @index, until it has them back. */
+int machine_record_worker(struct machine *machine, unsigned index, const struct thread_state *state,
+			  struct error *err);
+void machine_forget_worker(struct machine *machine, unsigned index);
+
+/*
+ * Puts everything back, unlocks, and frees @machine. Our own threads must have left
+ * SCHED_DEADLINE. What could not be put back stays in the state file, and is an error.
+ */
+int machine_release(struct machine *machine, struct error *err);
+
+/* Puts back what dead daemons left in @state_dir, and leaves living ones alone. */
+int machine_recover(const char *state_dir, struct error *err);

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The class and affinity of threads, ours and others'. A tid of 0 is the caller. */
+#pragma once
+
+#include <sched.h>
+#include <stdbool.h>
+#include <sys/types.h>
+
+#include "config/config.h"
+
+/* What a thread had before we touched it, and enough to tell it from a later one with its id. */
+struct thread_state {
+	pid_t pid;
+	pid_t tid;
+	uint64_t start_ticks; /* since boot, from /proc */
+	uint32_t policy;
+	int32_t nice;
+	uint32_t priority;
+	bool reset_on_fork;
+	cpu_set_t affinity;
+};
+
+/* All return 0 or -errno. */
+
+/* -EBUSY for a thread that is SCHED_DEADLINE already. */
+int thread_save(pid_t pid, pid_t tid, struct thread_state *state);
+
+/* Gives the class and the affinity back. -ESRCH if the thread is gone, or its id reused. */
+int thread_restore(const struct thread_state *state);
+
+int thread_pin(pid_t tid, unsigned cpu_id);
+int thread_set_deadline(pid_t tid, nsec_t runtime_ns, nsec_t period_ns);
+int thread_set_fifo(pid_t tid, unsigned priority);
+
+/* To SCHED_OTHER. @from_deadline must be true if the thread may be SCHED_DEADLINE. */
+int thread_set_ordinary(pid_t tid, int nice, bool from_deadline);
+
+/* The class that preempts every worker on the rung @scheduling; nothing on the rung `none`. */
+int thread_set_urgent(pid_t tid, enum scheduling scheduling);
+
+/* The SCHED_FIFO priority of a dispatched worker. */
+#define WORKER_PRIORITY 90

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The account of a run, kept from the core's events. Taking one allocates nothing. */
+#pragma once
+
+#include "core/event.h"
+#include "core/model.h"
+
+struct ledger_task {
+	uint64_t jobs; /* released */
+	uint64_t completed;
+	uint64_t misses;
+	uint64_t overruns;
+	nsec_t least_slack_ns; /* deadline less completion; NEVER before the first */
+	nsec_t deadline_ns;    /* of its latest job */
+	double energy_factor;
+	double energy_mj; /* modelled, while its jobs held a CPU */
+};
+
+struct ledger_cpu {
+	int task; /* or NONE */
+	unsigned level;
+	nsec_t since_ns;
+	nsec_t busy_ns[MAX_LEVELS];
+	nsec_t idle_ns[MAX_LEVELS];
+};
+
+struct ledger {
+	const struct platform *platform;
+	nsec_t from_ns; /* time and energy count between these two */
+	nsec_t until_ns;
+	nsec_t now_ns; /* of the last ledger_settle() */
+
+	/* Totals, which include tasks that have left. */
+	uint64_t jobs;
+	uint64_t misses;
+	uint64_t misses_by_cause[MISS_CAUSE_COUNT];
+	uint64_t overruns;
+	uint64_t switches; /* of a domain's frequency */
+	double energy_mj;  /* modelled, idle time included */
+
+	unsigned capacity;
+	struct ledger_cpu *cpus;
+	struct ledger_task *tasks;
+};
+
+/* For task indices below @capacity. Returns NULL if memory is short. */
+struct ledger *ledger_create(const struct platform *platform, unsigned capacity, nsec_t now_ns);
+void ledger_destroy(struct ledger *ledger);
+
+/* Forgets time and energy so far, and counts them from @from_ns to @until_ns. */
+void ledger_set_window(struct ledger *ledger, nsec_t from_ns, nsec_t until_ns);
+
+void ledger_take(struct ledger *ledger, const struct event *event);
+
+/* Counts @count released jobs that never reached the core, @missed of them past their deadline. */
+void ledger_count_unserved(struct ledger *ledger, unsigned task, uint64_t count, uint64_t missed,
+			   enum miss_cause cause);
+
+/* Brings time and energy up to @now_ns. */
+void ledger_settle(struct ledger *ledger, nsec_t now_ns);
+
+/* Copies the totals, the CPUs and the first @ntasks tasks to a ledger of the same platform. */
+void ledger_copy(struct ledger *to, const struct ledger *from, unsigned ntasks);

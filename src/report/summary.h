@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A run or a running daemon, as the JSON object from which every other form is printed. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "core/plan.h"
+#include "report/ledger.h"
+
+/*
+ * The settings, the totals, and the arrays "cpus" and "tasks" of a settled ledger. An element of
+ * "tasks" has its "index" and "serial" in the model. Returns NULL if memory is short.
+ */
+json_t *summary_create(const struct model *model, const struct plan *plan,
+		       const struct ledger *ledger);
+
+/* Sets "energy_vs_max", and "energy_max_mj", from what the same jobs took under `max`. */
+void summary_set_baseline(json_t *summary, double energy_max_mj);
+
+/* The short table that ends `mora simulate` and `mora run`. */
+void summary_print(const json_t *summary, FILE *out);

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Drives the core in virtual time, from 0, in memory that does not grow with the duration. */
+#pragma once
+
+#include "core/engine.h"
+#include "report/ledger.h"
+#include "sim/workload.h"
+
+struct simulation {
+	const struct model *model;
+	const struct plan *plan;
+	const struct workload *workloads; /* one for each task */
+	nsec_t duration_ns;
+	uint64_t seed;
+
+	/* Optional: sees every event, and the core after every decision. */
+	struct event_sink sink;
+	void (*inspect)(void *context, const struct engine *engine);
+};
+
+/* Returns the closed account of the run, to ledger_destroy(), or NULL if memory is short. */
+struct ledger *sim_run(const struct simulation *sim);
