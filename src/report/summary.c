@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <string.h>
+
+#include "analysis/planner.h"
+#include "report/field.h"
+#include "report/summary.h"
+
+const char *const miss_cause_keys[MISS_CAUSE_COUNT] = {
+	[MISS_OVERRUN] = "overrun",
+	[MISS_LATE_DISPATCHER] = "late_dispatcher",
+	[MISS_FREQUENCY_CAP] = "frequency_cap",
+	[MISS_NOT_ADMITTED] = "not_admitted",
+};
+
+const char *const miss_cause_texts[MISS_CAUSE_COUNT] = {
+	[MISS_OVERRUN] = "overrun",
+	[MISS_LATE_DISPATCHER] = "late dispatcher",
+	[MISS_FREQUENCY_CAP] = "frequency cap",
+	[MISS_NOT_ADMITTED] = "not admitted",
+};
+
+/* These two take @value over. A NULL, for lack of memory, spreads to the container. */
+static void put(json_t **object, const char *key, json_t *value)
+{
+	if (json_object_set_new(*object, key, value) < 0) {
+		json_decref(*object);
+		*object = NULL;
+	}
+}
+
+static void append(json_t **array, json_t *value)
+{
+	if (json_array_append_new(*array, value) < 0) {
+		json_decref(*array);
+		*array = NULL;
+	}
+}
+
+static json_t *count(uint64_t n)
+{
+	return json_integer((json_int_t)n);
+}
+
+/* A power model may be named after a file, and a file's name need not be UTF-8. */
+static json_t *lenient_string(char *text)
+{
+	json_t *string = json_string(text);
+
+	if (string)
+		return string;
+	for (char *c = text; *c; c++)
+		if (*c & 0x80)
+			*c = '?';
+	return json_string(text);
+}
+
+static json_t *energy_source(const struct platform *platform)
+{
+	char text[32 + MAX_CORE_TYPES * (sizeof(platform->types[0].name) + 2)];
+	char *end = stpcpy(text, "modelled: ");
+
+	for (unsigned i = 0; i < platform->ntypes; i++) {
+		const char *name = platform->types[i].name;
+
+		if (i == 0 || strcmp(name, platform->types[i - 1].name) != 0)
+			end = stpcpy(stpcpy(end, i ? ", " : ""), name);
+	}
+	return lenient_string(text);
+}
+
+static json_t *describe_frequencies(const struct processor *type, const struct ledger_cpu *account)
+{
+	json_t *array = json_array();
+
+	for (unsigned i = 0; i < type->nlevels; i++) {
+		json_t *level = json_object();
+
+		put(&level, "freq_khz", count(type->levels[i].freq_khz));
+		put(&level, "busy_ns", json_integer(account->busy_ns[i]));
+		put(&level, "idle_ns", json_integer(account->idle_ns[i]));
+		put(&level, "run_mw", json_real(type->levels[i].run_mw));
+		put(&level, "idle_mw", json_real(type->levels[i].idle_mw));
+		append(&array, level);
+	}
+	return array;
+}
+
+static json_t *describe_cpu(const struct model *model, const struct ledger *ledger, unsigned index)
+{
+	const struct platform_cpu *cpu = &model->platform.cpus[index];
+	const struct processor *type = platform_processor(&model->platform, index);
+	const struct ledger_cpu *account = &ledger->cpus[index];
+	bool busy = account->task != NONE && (unsigned)account->task < model->ntasks;
+	json_t *out = json_object();
+
+	put(&out, "id", count(cpu->id));
+	put(&out, "online", json_boolean(cpu->online));
+	put(&out, "core_type", count(cpu->type));
+	put(&out, "capacity", count(type->capacity));
+	put(&out, "domain", count(cpu->domain));
+	put(&out, "freq_khz", count(type->levels[account->level].freq_khz));
+	put(&out, "max_freq_khz", count(type->levels[cpu->top_level].freq_khz));
+	put(&out, "task", busy ? json_string(model->tasks[account->task].name) : json_null());
+	put(&out, "frequencies", describe_frequencies(type, account));
+	return out;
+}
+
+static json_t *describe_task(const struct model *model, const struct ledger *ledger, unsigned index)
+{
+	const struct task *task = &model->tasks[index];
+	const struct ledger_task *account = &ledger->tasks[index];
+	json_t *out = json_object();
+
+	put(&out, "name", json_string(task->name));
+	put(&out, "index", count(index));
+	put(&out, "serial", count(task->serial));
+	put(&out, "wcet_ns", json_integer(task->wcet_ns));
+	put(&out, "deadline_ns", json_integer(task->deadline_ns));
+	put(&out, "period_ns", json_integer(task->period_ns));
+	put(&out, "energy_factor", json_real(task->energy_factor));
+	put(&out, "jobs", count(account->jobs));
+	put(&out, "completed", count(account->completed));
+	put(&out, "deadline_misses", count(account->misses));
+	put(&out, "overruns", count(account->overruns));
+	put(&out, "least_slack_ns",
+	    account->completed ? json_integer(account->least_slack_ns) : json_null());
+	put(&out, "energy_mj", json_real(account->energy_mj));
+	return out;
+}
+
+static json_t *describe_causes(const struct ledger *ledger)
+{
+	json_t *out = json_object();
+
+	for (unsigned cause = 0; cause < MISS_CAUSE_COUNT; cause++)
+		put(&out, miss_cause_keys[cause], count(ledger->misses_by_cause[cause]));
+	return out;
+}
+
+json_t *summary_create(const struct model *model, const struct plan *plan,
+		       const struct ledger *ledger)
+{
+	nsec_t duration_ns = min64(ledger->now_ns, ledger->until_ns) - ledger->from_ns;
+	json_t *out = json_object(), *cpus = json_array(), *tasks = json_array();
+
+	for (unsigned i = 0; i < model->platform.ncpus; i++)
+		append(&cpus, describe_cpu(model, ledger, i));
+	for (unsigned i = 0; i < model->ntasks; i++)
+		if (task_present(&model->tasks[i]))
+			append(&tasks, describe_task(model, ledger, i));
+
+	put(&out, "policy", json_string(policy_names[plan->policy]));
+	put(&out, "priority", json_string(priority_names[plan->priority]));
+	put(&out, "placement", json_string(placement_names[plan->placement]));
+	put(&out, "admitted", json_boolean(plan->admitted));
+	put(&out, "offline_speed", json_real(plan_offline_speed(plan)));
+	put(&out, "overhead_ns", json_integer(plan->overhead_ns));
+	put(&out, "duration_ns", json_integer(max64(duration_ns, 0)));
+	put(&out, "jobs", count(ledger->jobs));
+	put(&out, "deadline_misses", count(ledger->misses));
+	put(&out, "misses_by_cause", describe_causes(ledger));
+	put(&out, "overruns", count(ledger->overruns));
+	put(&out, "frequency_switches", count(ledger->switches));
+	put(&out, "energy_mj", json_real(ledger->energy_mj));
+	put(&out, "energy_source", energy_source(&model->platform));
+	put(&out, "cpus", cpus);
+	put(&out, "tasks", tasks);
+	return out;
+}
+
+void summary_set_baseline(json_t *summary, double energy_max_mj)
+{
+	double ratio = energy_max_mj > 0 ? field_real(summary, "energy_mj") / energy_max_mj : 1;
+
+	json_object_set_new(summary, "energy_max_mj", json_real(energy_max_mj));
+	json_object_set_new(summary, "energy_vs_max", json_real(ratio));
+}
+
+static bool within(int64_t value, int64_t min, int64_t max)
+{
+	return value >= min && value <= max;
+}
+
+static int read_cpu(const json_t *in, struct platform *platform, struct platform_cpu *cpu)
+{
+	const json_t *levels = json_object_get(in, "frequencies"), *level;
+	size_t i;
+
+	if (!within(field_int(in, "core_type"), 0, MAX_CORE_TYPES - 1) ||
+	    !within(field_int(in, "domain"), 0, MAX_CPUS - 1) ||
+	    !within(field_int(in, "capacity"), 1, FULL_CAPACITY) ||
+	    !within((int64_t)json_array_size(levels), 1, MAX_LEVELS))
+		return -EPROTO;
+	*cpu = (struct platform_cpu){
+		.id = (unsigned)field_int(in, "id"),
+		.type = (unsigned)field_int(in, "core_type"),
+		.domain = (unsigned)field_int(in, "domain"),
+		.online = field_bool(in, "online"),
+	};
+	platform->ntypes = (unsigned)max64(platform->ntypes, cpu->type + 1);
+	platform->ndomains = (unsigned)max64(platform->ndomains, cpu->domain + 1);
+
+	struct processor *type = &platform->types[cpu->type];
+
+	type->capacity = (uint32_t)field_int(in, "capacity");
+	type->nlevels = (unsigned)json_array_size(levels);
+	json_array_foreach(levels, i, level) {
+		int64_t khz = field_int(level, "freq_khz");
+
+		if (!within(khz, 1, MAX_FREQ_KHZ))
+			return -EPROTO;
+		type->levels[i] = (struct level){ (uint32_t)khz, field_real(level, "run_mw"),
+						  field_real(level, "idle_mw") };
+		if (khz <= field_int(in, "max_freq_khz"))
+			cpu->top_level = (unsigned)i;
+	}
+	return 0;
+}
+
+int summary_platform(const json_t *summary, struct platform *platform)
+{
+	const json_t *cpus = json_object_get(summary, "cpus"), *cpu;
+	size_t i;
+
+	if (!within((int64_t)json_array_size(cpus), 1, MAX_CPUS))
+		return -EPROTO;
+	*platform = (struct platform){
+		.overhead_ns = field_int(summary, "overhead_ns"),
+		.ncpus = (unsigned)json_array_size(cpus),
+	};
+	json_array_foreach(cpus, i, cpu)
+		if (read_cpu(cpu, platform, &platform->cpus[i]) < 0)
+			return -EPROTO;
+	return 0;
+}

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/format.h"
+#include "report/field.h"
+#include "report/residency.h"
+#include "report/summary.h"
+#include "report/text.h"
+
+#define LABEL "%-12s"
+#define BAR_WIDTH 30
+
+static void print_noted(const json_t *summary, const char *key, const char *note_key, FILE *out)
+{
+	if (!field_is_set(summary, key))
+		return;
+	fprintf(out, LABEL "%s", key, field_text(summary, key));
+	if (note_key && field_is_set(summary, note_key))
+		fprintf(out, " (%s)", field_text(summary, note_key));
+	fputc('\n', out);
+}
+
+static void print_settings(const json_t *summary, FILE *out)
+{
+	size_t ncpus = json_array_size(json_object_get(summary, "cpus"));
+
+	fprintf(out, LABEL "%s (%s %s on %zu CPU%s, offline speed %.3g%s)\n", "policy",
+		field_text(summary, "policy"), field_text(summary, "placement"),
+		field_text(summary, "priority"), ncpus, ncpus == 1 ? "" : "s",
+		field_real(summary, "offline_speed"),
+		field_bool(summary, "admitted") ? "" : ", not admitted");
+	print_noted(summary, "scheduling", "scheduling_note", out);
+	print_noted(summary, "backend", "backend_note", out);
+	print_noted(summary, "degraded", NULL, out);
+}
+
+static void print_jobs(const json_t *summary, FILE *out)
+{
+	const json_t *causes = json_object_get(summary, "misses_by_cause");
+	bool listed = false;
+
+	fprintf(out, LABEL "%" PRId64 " in %s\n", "jobs", field_int(summary, "jobs"),
+		DURATION(field_int(summary, "duration_ns")));
+	fprintf(out, LABEL "%" PRId64, "misses", field_int(summary, "deadline_misses"));
+	for (unsigned cause = 0; cause < MISS_CAUSE_COUNT; cause++) {
+		int64_t n = field_int(causes, miss_cause_keys[cause]);
+
+		if (n == 0)
+			continue;
+		fprintf(out, "%s%s: %" PRId64, listed ? ", " : " (", miss_cause_texts[cause], n);
+		listed = true;
+	}
+	fputs(listed ? ")\n" : "\n", out);
+	if (field_int(summary, "overruns"))
+		fprintf(out, LABEL "%" PRId64 "\n", "overruns", field_int(summary, "overruns"));
+	fprintf(out, LABEL "%" PRId64 "\n", "switches", field_int(summary, "frequency_switches"));
+}
+
+static void print_energy(const json_t *summary, FILE *out)
+{
+	fprintf(out, LABEL "%s", "energy", ENERGY(field_real(summary, "energy_mj")));
+	if (field_is_set(summary, "energy_vs_max"))
+		fprintf(out, ", %.1f%% of the %s at full speed",
+			100 * field_real(summary, "energy_vs_max"),
+			ENERGY(field_real(summary, "energy_max_mj")));
+	fprintf(out, " (%s)\n", field_text(summary, "energy_source"));
+	if (field_is_set(summary, "measured_energy_mj"))
+		fprintf(out, LABEL "%s (measured: RAPL, whole packages)\n", "",
+			ENERGY(field_real(summary, "measured_energy_mj")));
+}
+
+static void print_residency(const json_t *summary, FILE *out)
+{
+	struct residency residency;
+
+	residency_read(&residency, summary);
+	if (residency.total_ns <= 0)
+		return;
+	fprintf(out, "\n%10s  %7s  %7s\n", "frequency", "busy", "idle");
+	for (unsigned i = 0; i < residency.count; i++) {
+		const struct residency_row *row = &residency.rows[i];
+		double busy = row->busy_ns / residency.total_ns;
+		double idle = row->idle_ns / residency.total_ns;
+		long nbusy = lround(busy * BAR_WIDTH), nall = lround((busy + idle) * BAR_WIDTH);
+
+		fprintf(out, "%10s  %6.1f%%  %6.1f%%%s", FREQUENCY(row->freq_khz), 100 * busy,
+			100 * idle, nall ? "  " : "");
+		for (long k = 0; k < nall; k++)
+			fputc(k < nbusy ? '#' : '.', out);
+		fputc('\n', out);
+	}
+}
+
+void summary_print(const json_t *summary, FILE *out)
+{
+	print_settings(summary, out);
+	print_jobs(summary, out);
+	print_energy(summary, out);
+	print_residency(summary, out);
+}

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdbool.h>
+#include <string.h>
+
+#include "report/text.h"
+
+struct short_text format_energy(double mj)
+{
+	static const char *const units[] = { "mJ", "J", "kJ", "MJ" };
+	struct short_text out;
+	size_t unit = 0;
+
+	while (unit + 1 < ARRAY_SIZE(units) && mj >= 999.9995) {
+		mj /= 1000;
+		unit++;
+	}
+	snprintf(out.text, sizeof(out.text), "%.3f %s", mj, units[unit]);
+	return out;
+}
+
+struct short_text format_frequency(int64_t khz)
+{
+	struct short_text out;
+
+	snprintf(out.text, sizeof(out.text), "%.7g MHz", (double)khz / 1000);
+	return out;
+}
+
+void text_put_csv(const char *text, FILE *out)
+{
+	/* A leading apostrophe gets one too, so that a reader can always take one off. */
+	char first = text[strspn(text, " ")];
+	bool guard = first && strchr("=+-@'\t\r", first);
+
+	if (!guard && !strpbrk(text, "\",;\r\n")) {
+		fputs(text, out);
+		return;
+	}
+	fputs(guard ? "\"'" : "\"", out);
+	for (; *text; text++) {
+		if (*text == '"')
+			fputc('"', out);
+		fputc(*text, out);
+	}
+	fputc('"', out);
+}
+
+void text_put_json(const char *text, FILE *out)
+{
+	for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+		if (*c < ' ' || strchr("\"\\<>&", *c))
+			fprintf(out, "\\u%04x", *c);
+		else
+			fputc(*c, out);
+	}
+}
+
+void text_put_label(const char *text, FILE *out)
+{
+	for (; *text; text++) {
+		if (strchr("\"\\\n", *text))
+			fputc('\\', out);
+		fputc(*text == '\n' ? 'n' : *text, out);
+	}
+}

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Quantities for people, and names made plain text in each format. */
+#pragma once
+
+#include <stdio.h>
+
+#include "base/format.h"
+
+struct short_text format_energy(double mj);
+struct short_text format_frequency(int64_t khz);
+
+/* For arguments of printf, as DURATION() is. */
+#define ENERGY(mj) (format_energy(mj).text)
+#define FREQUENCY(khz) (format_frequency(khz).text)
+
+/* A field of RFC 4180. An apostrophe goes before what a spreadsheet would take for a formula. */
+void text_put_csv(const char *text, FILE *out);
+
+/* The inside of a JSON string, which is also safe within an HTML script element. */
+void text_put_json(const char *text, FILE *out);
+
+/* The inside of a Prometheus label's value. */
+void text_put_label(const char *text, FILE *out);
