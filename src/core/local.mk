@@ -1,8 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
 libinternal_a_SOURCES += \
-	src/core/engine.h \
+	src/core/agenda.c src/core/agenda.h \
+	src/core/alpha.c src/core/alpha.h \
+	src/core/budget.c src/core/budget.h \
+	src/core/cpu.c src/core/cpu.h \
+	src/core/engine.c src/core/engine.h \
 	src/core/event.h \
 	src/core/model.c src/core/model.h \
 	src/core/plan.h \
 	src/core/processor.c src/core/processor.h \
+	src/core/rule1.c src/core/rule2.c src/core/rules.h \
+	src/core/speed.c src/core/speed.h \
+	src/core/state.h \
+	src/core/transition.c src/core/transition.h \
 	src/core/units.h

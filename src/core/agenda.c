@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "core/agenda.h"
+
+bool agenda_init(struct agenda *a, unsigned capacity)
+{
+	a->items = calloc(capacity + 1, sizeof(*a->items));
+	a->places = calloc(capacity + 1, sizeof(*a->places));
+	a->len = 0;
+	if (a->items && a->places)
+		return true;
+	agenda_free(a);
+	return false;
+}
+
+void agenda_free(struct agenda *a)
+{
+	free(a->items);
+	free(a->places);
+	*a = (struct agenda){ 0 };
+}
+
+static bool before(struct agenda_item x, struct agenda_item y)
+{
+	return x.time_ns < y.time_ns || (x.time_ns == y.time_ns && x.task < y.task);
+}
+
+static void put(struct agenda *a, unsigned at, struct agenda_item item)
+{
+	a->items[at] = item;
+	a->places[item.task] = at + 1;
+}
+
+/* Fills the hole @at with @item, moving it up or down to where it belongs. */
+static void sift(struct agenda *a, unsigned at, struct agenda_item item)
+{
+	for (; at > 0 && before(item, a->items[(at - 1) / 2]); at = (at - 1) / 2)
+		put(a, at, a->items[(at - 1) / 2]);
+
+	for (unsigned child; (child = 2 * at + 1) < a->len; at = child) {
+		child += child + 1 < a->len && before(a->items[child + 1], a->items[child]);
+		if (!before(a->items[child], item))
+			break;
+		put(a, at, a->items[child]);
+	}
+	put(a, at, item);
+}
+
+void agenda_set(struct agenda *a, unsigned task, nsec_t time_ns)
+{
+	unsigned place = a->places[task];
+
+	if (time_ns < NEVER) {
+		unsigned at = place ? place - 1 : a->len++;
+
+		sift(a, at, (struct agenda_item){ time_ns, task });
+	} else if (place) {
+		a->places[task] = 0;
+		if (place - 1 < --a->len)
+			sift(a, place - 1, a->items[a->len]);
+	}
+}
+
+struct agenda_item agenda_pop(struct agenda *a)
+{
+	struct agenda_item first = a->items[0];
+
+	agenda_set(a, first.task, NEVER);
+	return first;
+}

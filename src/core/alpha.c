@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <string.h>
+
+#include "core/alpha.h"
+
+void alpha_insert(struct job *job, nsec_t budget_ns)
+{
+	struct cluster *c = job->cluster;
+	unsigned at = c->queue_len++;
+
+	for (; at > 0 && c->queue[at - 1]->off.key > job->off.key; at--)
+		c->queue[at] = c->queue[at - 1];
+	c->queue[at] = job;
+	job->off.budget_ns = budget_ns;
+	job->off.queued = true;
+	c->unsettled |= at < c->ncpus;
+}
+
+static void unseat(struct job *job)
+{
+	job->off.cpu->offline = NULL;
+	job->off.cpu->offline_changed = true;
+	job->off.cpu = NULL;
+}
+
+void alpha_remove(struct job *job)
+{
+	struct cluster *c = job->cluster;
+	unsigned at = 0;
+
+	while (c->queue[at] != job)
+		at++;
+	memmove(&c->queue[at], &c->queue[at + 1], (--c->queue_len - at) * sizeof(struct job *));
+	if (job->off.cpu)
+		unseat(job);
+	job->off.queued = false;
+	c->unsettled = true;
+}
+
+void alpha_seat(struct job *job, struct cpu *cpu, nsec_t now_ns)
+{
+	job->off.cpu = cpu;
+	job->off.since_ns = now_ns;
+	job->off.end_ns = now_ns + job->off.budget_ns;
+	job->off.fresh = true;
+	cpu->offline = job;
+	cpu->offline_changed = true;
+}
+
+/* A preempted job gets back what it has spent of its dispatch, since it will need another. */
+static void preempt(struct job *job, nsec_t now_ns, nsec_t overhead_ns)
+{
+	job->off.budget_ns =
+		job->off.end_ns - now_ns + min64(overhead_ns, now_ns - job->off.since_ns);
+	unseat(job);
+}
+
+static void report(const struct engine *e, struct cpu *cpu, nsec_t now_ns)
+{
+	cpu->offline_changed = false;
+	emit(e, cpu->offline,
+	     (struct event){
+		     .kind = EVENT_OFFLINE, .time_ns = now_ns, .cpu = (int16_t)cpu->index });
+}
+
+void alpha_settle(struct engine *e, struct cluster *c)
+{
+	unsigned nhead = c->queue_len < c->ncpus ? c->queue_len : c->ncpus;
+	nsec_t now_ns = c->queue_now_ns;
+	unsigned next_free = 0;
+
+	if (!c->unsettled)
+		return;
+	c->unsettled = false;
+
+	for (unsigned i = 0; i < nhead; i++)
+		c->queue[i]->off.head = true;
+	for (unsigned i = 0; i < c->ncpus; i++)
+		if (c->cpus[i]->offline && !c->cpus[i]->offline->off.head)
+			preempt(c->cpus[i]->offline, now_ns, e->overhead_ns);
+
+	c->next_end_ns = NEVER;
+	for (unsigned i = 0; i < nhead; i++) {
+		struct job *job = c->queue[i];
+
+		job->off.head = false;
+		if (!job->off.cpu) {
+			while (c->cpus[next_free]->offline)
+				next_free++;
+			alpha_seat(job, c->cpus[next_free], now_ns);
+		}
+		c->next_end_ns = min64(c->next_end_ns, job->off.end_ns);
+	}
+
+	for (unsigned i = 0; i < c->ncpus; i++)
+		if (c->cpus[i]->offline_changed)
+			report(e, c->cpus[i], now_ns);
+}
+
+static void expire(struct cluster *c)
+{
+	for (unsigned i = 0; i < c->ncpus; i++) {
+		struct job *job = c->cpus[i]->offline;
+
+		if (!job || job->off.end_ns > c->queue_now_ns)
+			continue;
+		alpha_remove(job);
+		if (job->live)
+			c->strays[c->nstrays++] = job;
+	}
+	c->touched = true;
+}
+
+void alpha_advance(struct engine *e, struct cluster *c)
+{
+	while (c->queue_now_ns < e->now_ns) {
+		alpha_settle(e, c);
+		c->queue_now_ns = min64(c->next_end_ns, e->now_ns);
+		if (c->queue_now_ns == c->next_end_ns)
+			expire(c);
+	}
+}
+
+struct forecast forecast_start(const struct engine *e, const struct cluster *c)
+{
+	for (unsigned i = 0; i < c->ncpus; i++)
+		e->free_at_ns[i] = c->cpus[i]->offline->off.end_ns;
+	return (struct forecast){ c, e->free_at_ns };
+}
+
+nsec_t alpha_next_change(const struct engine *e, const struct cluster *c)
+{
+	nsec_t change_ns = NEVER;
+	unsigned seated = 0;
+
+	for (unsigned i = 0; i < c->ncpus; i++) {
+		const struct job *job = c->cpus[i]->offline;
+
+		if (job && job->live) {
+			change_ns = min64(change_ns, job->off.end_ns);
+			seated++;
+		}
+	}
+	if (seated + c->nstrays == c->nlive)
+		return change_ns;
+
+	struct forecast forecast = forecast_start(e, c);
+
+	for (unsigned i = c->ncpus; i < c->queue_len; i++) {
+		const struct cpu *cpu;
+		nsec_t disp_ns = forecast_place(forecast, c->queue[i], &cpu);
+
+		if (c->queue[i]->live || disp_ns >= change_ns)
+			return min64(change_ns, disp_ns);
+	}
+	return change_ns;
+}

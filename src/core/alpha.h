@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The alpha-queue: the offline schedule of one cluster, as far as it is known. It holds time,
+ * rem_off / s_off, where the paper holds work, so that it runs without a division.
+ */
+#pragma once
+
+#include "core/state.h"
+
+/* Alpha-Rule 3, for a job whose off.key is set. Among equal keys the earlier arrival leads. */
+void alpha_insert(struct job *job, nsec_t budget_ns);
+void alpha_remove(struct job *job);
+
+/* Alpha-Rule 4. A live job whose budget runs out becomes a stray. */
+void alpha_advance(struct engine *e, struct cluster *c);
+
+/* Gives the CPUs to the first m. It waits until all the events of an instant are in. */
+void alpha_settle(struct engine *e, struct cluster *c);
+
+/* Puts a queued job on a free CPU of the offline schedule. */
+void alpha_seat(struct job *job, struct cpu *cpu, nsec_t now_ns);
+
+/* List scheduling of the jobs that wait in a settled queue, from queue[ncpus] on. */
+struct forecast {
+	const struct cluster *cluster;
+	nsec_t *free_at_ns;
+};
+
+struct forecast forecast_start(const struct engine *e, const struct cluster *c);
+
+/* Places @job, the next in the queue. Returns its disp, and its CPU in @cpu. */
+static inline nsec_t forecast_place(struct forecast f, const struct job *job,
+				    const struct cpu **cpu)
+{
+	unsigned first = 0;
+
+	for (unsigned i = 1; i < f.cluster->ncpus; i++)
+		if (f.free_at_ns[i] < f.free_at_ns[first])
+			first = i;
+
+	nsec_t disp_ns = f.free_at_ns[first];
+
+	f.free_at_ns[first] += job->off.budget_ns;
+	*cpu = f.cluster->cpus[first];
+	return disp_ns;
+}
+
+/* When a live job next gains or loses a CPU in the offline schedule, if nothing is released. */
+nsec_t alpha_next_change(const struct engine *e, const struct cluster *c);

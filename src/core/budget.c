@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "core/budget.h"
+#include "core/alpha.h"
+#include "core/cpu.h"
+
+int64_t budget_key(const struct engine *e, const struct job *job)
+{
+	if (e->plan->priority == PRIORITY_DM)
+		return job->task->deadline_ns * MAX_TASKS + job->index;
+	return job->granted_ns + job->task->deadline_ns;
+}
+
+void budget_grant(const struct engine *e, struct job *job, nsec_t due_ns)
+{
+	job->granted_ns = due_ns;
+	job->rem = job_wcet(job);
+	job->offline_level = job->cluster->offline_level;
+	job->off.key = budget_key(e, job);
+	alpha_insert(job, job->task->budget_ns + e->overhead_ns);
+}
+
+void stray_remove(struct job *job)
+{
+	struct cluster *c = job->cluster;
+	unsigned at = 0;
+
+	while (c->strays[at] != job)
+		at++;
+	c->strays[at] = c->strays[--c->nstrays];
+}
+
+void job_report_overrun(const struct engine *e, struct job *job)
+{
+	if (job->overran)
+		return;
+	job->overran = true;
+	job->unguaranteed = true;
+	emit(e, job, (struct event){ .kind = EVENT_OVERRUN, .time_ns = e->now_ns, .cpu = NONE });
+}
+
+static enum miss_cause miss_cause(const struct engine *e, const struct job *job)
+{
+	if (job->unguaranteed)
+		return MISS_OVERRUN;
+	if (e->capped)
+		return MISS_FREQUENCY_CAP;
+	return e->plan->admitted ? MISS_LATE_DISPATCHER : MISS_NOT_ADMITTED;
+}
+
+void job_report_miss(const struct engine *e, struct job *job)
+{
+	if (job->missed)
+		return;
+	job->missed = true;
+	emit(e, job,
+	     (struct event){ .kind = EVENT_MISS,
+			     .time_ns = e->now_ns,
+			     .cpu = NONE,
+			     .value = job->deadline_ns,
+			     .detail = (uint8_t)miss_cause(e, job) });
+}
+
+/* Returns whether @job has a place in the alpha-queue again. */
+static bool review(struct engine *e, struct job *job)
+{
+	nsec_t period_ns = job->task->period_ns;
+
+	if (job->rem > 0 && !job->unguaranteed) {
+		/* We were late, not the job. It keeps its priority for what it is still owed. */
+		e->late_jobs++;
+		job->offline_level = job->cluster->top_level;
+		alpha_insert(job,
+			     time_for(job->rem, cluster_top_khz(job->cluster)) + e->overhead_ns);
+		return true;
+	}
+
+	if (job->done >= job_wcet(job))
+		job_report_overrun(e, job);
+	if (job->deadline_ns <= e->now_ns)
+		job_report_miss(e, job);
+	if (e->now_ns < job->granted_ns + period_ns)
+		return false;
+	budget_grant(e, job, e->now_ns - (e->now_ns - job->granted_ns) % period_ns);
+	return true;
+}
+
+void strays_review(struct engine *e, struct cluster *c)
+{
+	for (unsigned i = c->nstrays; i-- > 0;)
+		if (review(e, c->strays[i]))
+			c->strays[i] = c->strays[--c->nstrays];
+}
+
+/* The one that has had the least, so that a job that never ends starves no other. */
+static struct job *neediest_stray(const struct cluster *c)
+{
+	struct job *best = NULL;
+
+	for (unsigned i = 0; i < c->nstrays; i++)
+		if (!c->strays[i]->cpu && (!best || c->strays[i]->done < best->done))
+			best = c->strays[i];
+	return best;
+}
+
+/* A free CPU; else one that is only lent, or that a stray holds which has had more than @job. */
+static struct cpu *cpu_for_stray(const struct cluster *c, const struct job *job)
+{
+	struct cpu *taken = NULL;
+
+	for (unsigned i = 0; i < c->ncpus; i++) {
+		struct cpu *cpu = c->cpus[i];
+
+		if (!cpu->job)
+			return cpu;
+		if (cpu->reason == REASON_RULE2 ||
+		    (cpu->reason == REASON_SPARE && cpu->job->done > job->done + job_wcet(job)))
+			taken = cpu;
+	}
+	return taken;
+}
+
+nsec_t strays_serve(struct engine *e, struct cluster *c)
+{
+	nsec_t review_ns = NEVER;
+	struct job *job;
+	struct cpu *cpu;
+
+	while ((job = neediest_stray(c)) && (cpu = cpu_for_stray(c, job)))
+		cpu_dispatch(cpu, job, cpu->top_level, REASON_SPARE, e->now_ns + e->overhead_ns);
+
+	for (unsigned i = 0; i < c->nstrays; i++) {
+		job = c->strays[i];
+		review_ns = min64(review_ns, job->granted_ns + job->task->period_ns);
+		if (!job->missed)
+			review_ns = min64(review_ns, job->deadline_ns);
+	}
+	return review_ns;
+}

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "core/cpu.h"
+
+void cpu_vacate(struct cpu *cpu)
+{
+	if (!cpu->job)
+		return;
+	cpu->job->cpu = NULL;
+	cpu->job = NULL;
+	cpu->reason = REASON_IDLE;
+	cpu->review_ns = NEVER;
+	cpu->changed = true;
+}
+
+void cpu_dispatch(struct cpu *cpu, struct job *job, unsigned level, enum dispatch_reason reason,
+		  nsec_t ready_ns)
+{
+	if (cpu->job != job || cpu->level != level) {
+		if (job->cpu)
+			cpu_vacate(job->cpu);
+		cpu_vacate(cpu);
+		cpu->job = job;
+		cpu->level = level;
+		cpu->ready_ns = ready_ns;
+		job->cpu = cpu;
+	}
+	cpu->changed |= cpu->reason != reason;
+	cpu->reason = reason;
+	cpu->review_ns = NEVER;
+}
+
+/* The clock that a job can count on before a neighbour's higher one is in force. */
+static uint32_t khz_before_raise(const struct cpu *cpu)
+{
+	unsigned old_level = cpu->domain->old_level;
+
+	return cpu->levels[old_level > cpu->level ? old_level : cpu->level].freq_khz;
+}
+
+void cpu_credit(struct cpu *cpu, nsec_t from_ns, nsec_t to_ns)
+{
+	const struct domain *domain = cpu->domain;
+	struct job *job = cpu->job;
+	work_t work = 0;
+
+	from_ns = max64(from_ns, cpu->ready_ns);
+	if (from_ns >= to_ns)
+		return;
+	if (from_ns < domain->raised_ns) {
+		nsec_t until_ns = min64(to_ns, domain->raised_ns);
+
+		work = work_in(until_ns - from_ns, khz_before_raise(cpu));
+		from_ns = until_ns;
+	}
+	work = min64(NEVER, work + work_in(to_ns - from_ns, cpu->levels[domain->level].freq_khz));
+	job->rem = max64(0, job->rem - work);
+	job->done = min64(NEVER, job->done + work);
+}
+
+nsec_t cpu_time_of_work(const struct cpu *cpu, nsec_t now_ns, work_t work)
+{
+	const struct domain *domain = cpu->domain;
+	nsec_t from_ns = max64(now_ns, cpu->ready_ns);
+
+	if (from_ns < domain->raised_ns) {
+		work_t before = work_in(domain->raised_ns - from_ns, khz_before_raise(cpu));
+
+		if (work <= before)
+			return from_ns + time_for(work, khz_before_raise(cpu));
+		work -= before;
+		from_ns = domain->raised_ns;
+	}
+	return from_ns + time_for(work, cpu->levels[domain->level].freq_khz);
+}
+
+void domain_report(const struct engine *e, const struct domain *domain)
+{
+	for (const struct cpu *cpu = domain->cpus; cpu; cpu = cpu->next_in_domain)
+		emit(e, cpu->job,
+		     (struct event){ .kind = EVENT_LEVEL,
+				     .time_ns = e->now_ns,
+				     .cpu = (int16_t)cpu->index,
+				     .detail = (uint8_t)domain->level,
+				     .value = cpu->levels[domain->level].freq_khz });
+}
+
+/* A domain runs at the highest request of a busy CPU, and without one at its idle level. */
+static void domain_update(const struct engine *e, struct domain *domain)
+{
+	int busy = NONE, idle = NONE;
+	nsec_t ready_ns = e->now_ns;
+
+	for (const struct cpu *cpu = domain->cpus; cpu; cpu = cpu->next_in_domain) {
+		if (cpu->job && (int)cpu->level > busy) {
+			busy = (int)cpu->level;
+			ready_ns = cpu->ready_ns;
+		}
+		if (cpu->cluster && cpu->cluster->idle_level > idle)
+			idle = cpu->cluster->idle_level;
+	}
+
+	int level = busy != NONE ? busy : idle;
+
+	if (level == NONE || level == (int)domain->level)
+		return;
+	if (domain->raised_ns <= e->now_ns)
+		domain->old_level = domain->level;
+	domain->level = (unsigned)level;
+	if (domain->old_level >= domain->level) {
+		domain->old_level = domain->level;
+		domain->raised_ns = e->now_ns;
+	} else {
+		domain->raised_ns = busy != NONE ? ready_ns : e->now_ns + e->overhead_ns;
+	}
+	domain_report(e, domain);
+}
+
+static void report_dispatch(const struct engine *e, struct cpu *cpu)
+{
+	cpu->changed = false;
+	emit(e, cpu->job,
+	     (struct event){ .kind = EVENT_DISPATCH,
+			     .time_ns = e->now_ns,
+			     .cpu = (int16_t)cpu->index,
+			     .detail = (uint8_t)cpu->reason,
+			     .value = cpu->job ? max64(e->now_ns, cpu->ready_ns) : e->now_ns });
+}
+
+void cpus_commit(struct engine *e)
+{
+	for (unsigned i = 0; i < e->ncpus; i++) {
+		if (e->cpus[i].changed) {
+			report_dispatch(e, &e->cpus[i]);
+			domain_update(e, e->cpus[i].domain);
+		}
+	}
+}

@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "core/alpha.h"
+#include "core/budget.h"
+#include "core/cpu.h"
+#include "core/rules.h"
+#include "core/transition.h"
+
+static bool allocate(struct engine *e, unsigned capacity)
+{
+	e->cpus = calloc(e->ncpus, sizeof(*e->cpus));
+	e->domains = calloc(e->platform->ndomains, sizeof(*e->domains));
+	e->clusters = calloc(e->ncpus, sizeof(*e->clusters));
+	e->cpu_store = calloc(e->ncpus, sizeof(struct cpu *));
+	e->free_at_ns = calloc(e->ncpus, sizeof(*e->free_at_ns));
+	e->jobs = calloc(capacity + 1, sizeof(*e->jobs));
+	e->queue_store = calloc(capacity + 1, sizeof(struct job *));
+	e->stray_store = calloc(capacity + 1, sizeof(struct job *));
+	return e->cpus && e->domains && e->clusters && e->cpu_store && e->free_at_ns && e->jobs &&
+	       e->queue_store && e->stray_store;
+}
+
+static void link_cpus(struct engine *e)
+{
+	for (unsigned i = e->ncpus; i-- > 0;) {
+		const struct processor *processor = platform_processor(e->platform, i);
+		struct domain *domain = &e->domains[e->platform->cpus[i].domain];
+
+		e->cpus[i] = (struct cpu){
+			.index = (int)i,
+			.domain = domain,
+			.next_in_domain = domain->cpus,
+			.levels = processor->levels,
+			.review_ns = NEVER,
+		};
+		domain->cpus = &e->cpus[i];
+		domain->level = e->plan->cpus[i].top_level;
+		domain->old_level = domain->level;
+	}
+}
+
+struct engine *engine_create(const struct platform *platform, const struct plan *plan,
+			     unsigned capacity, nsec_t now_ns, struct event_sink sink)
+{
+	struct engine *e = malloc(sizeof(*e));
+
+	if (!e)
+		return NULL;
+	*e = (struct engine){
+		.platform = platform,
+		.plan = plan,
+		.ncpus = platform->ncpus,
+		.now_ns = now_ns,
+		.sink = sink,
+	};
+	if (!allocate(e, capacity)) {
+		engine_destroy(e);
+		return NULL;
+	}
+	link_cpus(e);
+	for (unsigned i = 0; i < platform->ndomains; i++)
+		domain_report(e, &e->domains[i]);
+	transition_adopt(e, plan);
+	return e;
+}
+
+void engine_destroy(struct engine *e)
+{
+	if (!e)
+		return;
+	free(e->cpus);
+	free(e->domains);
+	free(e->clusters);
+	free(e->cpu_store);
+	free(e->free_at_ns);
+	free(e->jobs);
+	free(e->queue_store);
+	free(e->stray_store);
+	free(e);
+}
+
+void engine_advance(struct engine *e, nsec_t now_ns)
+{
+	if (now_ns <= e->now_ns)
+		return;
+	for (unsigned i = 0; i < e->ncpus; i++)
+		if (e->cpus[i].job)
+			cpu_credit(&e->cpus[i], e->now_ns, now_ns);
+	e->now_ns = now_ns;
+	for (unsigned i = 0; i < e->nclusters; i++)
+		alpha_advance(e, &e->clusters[i]);
+}
+
+void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t release_ns)
+{
+	struct job *job = &e->jobs[task];
+	struct cluster *c = job->cluster;
+
+	job->number = number;
+	job->deadline_ns = release_ns + job->task->deadline_ns;
+	job->done = 0;
+	job->live = true;
+	job->overran = false;
+	job->missed = false;
+	c->nlive++;
+	c->touched = true;
+	emit(e, job,
+	     (struct event){ .kind = EVENT_RELEASE,
+			     .time_ns = release_ns,
+			     .cpu = NONE,
+			     .value = job->deadline_ns });
+
+	/* Where an overrun has drawn on this job's budget, the job gets what is left of it. */
+	job->unguaranteed = release_ns < job->granted_ns + job->task->period_ns;
+	if (!job->unguaranteed) {
+		if (job->off.queued)
+			alpha_remove(job);
+		budget_grant(e, job, release_ns);
+	} else if (!job->off.queued) {
+		c->strays[c->nstrays++] = job;
+	}
+}
+
+void engine_abandon(struct engine *e, unsigned task)
+{
+	struct job *job = &e->jobs[task];
+
+	if (!job->live)
+		return;
+	job->live = false;
+	job->cluster->nlive--;
+	job->cluster->touched = true;
+	if (job->cpu)
+		cpu_vacate(job->cpu);
+
+	/* Without reclaiming, the offline schedule is the actual one, and conserves work. */
+	if (!job->off.queued)
+		stray_remove(job);
+	else if (!e->reclaims || e->proposal)
+		alpha_remove(job);
+}
+
+static work_t to_work(const struct job *job, nsec_t work_ns)
+{
+	const struct processor *p = job->cluster->processor;
+
+	return work_in(p->capacity == FULL_CAPACITY ? work_ns : scale_to_processor(work_ns, p),
+		       processor_top_khz(p));
+}
+
+static nsec_t to_work_ns(const struct job *job, work_t work)
+{
+	const struct processor *p = job->cluster->processor;
+
+	return work / processor_top_khz(p) * p->capacity / FULL_CAPACITY;
+}
+
+void engine_complete(struct engine *e, unsigned task, nsec_t work_ns)
+{
+	struct job *job = &e->jobs[task];
+
+	if (work_ns < 0)
+		work_ns = to_work_ns(job, job->done);
+	if (to_work(job, work_ns) > job_wcet(job))
+		job_report_overrun(e, job);
+	if (e->now_ns > job->deadline_ns)
+		job_report_miss(e, job);
+	emit(e, job,
+	     (struct event){ .kind = EVENT_COMPLETE,
+			     .time_ns = e->now_ns,
+			     .cpu = (int16_t)(job->cpu ? job->cpu->index : NONE),
+			     .value = work_ns });
+	engine_abandon(e, task);
+}
+
+static void decide_cluster(struct engine *e, struct cluster *c)
+{
+	nsec_t wake_ns = NEVER;
+
+	if (c->nstrays)
+		strays_review(e, c);
+	alpha_settle(e, c);
+	rule1_apply(e, c);
+	if (c->nstrays)
+		wake_ns = strays_serve(e, c);
+	if (e->reclaims)
+		rule2_apply(e, c);
+
+	for (unsigned i = 0; i < c->ncpus; i++)
+		wake_ns = min64(wake_ns, c->cpus[i]->review_ns);
+	c->wake_ns = min64(wake_ns, alpha_next_change(e, c));
+	c->touched = false;
+}
+
+nsec_t engine_decide(struct engine *e)
+{
+	nsec_t wake_ns = NEVER;
+
+	if (e->proposal && (e->proposal_at_once || transition_is_safe(e, e->proposal)))
+		transition_adopt(e, e->proposal);
+
+	for (unsigned i = 0; i < e->nclusters; i++) {
+		struct cluster *c = &e->clusters[i];
+
+		if (c->touched || c->wake_ns <= e->now_ns)
+			decide_cluster(e, c);
+		wake_ns = min64(wake_ns, c->wake_ns);
+	}
+	for (unsigned i = 0; e->proposal && i < e->ncpus; i++)
+		if (e->cpus[i].job)
+			rule1_hurry(e, &e->cpus[i]);
+	cpus_commit(e);
+	return wake_ns;
+}
+
+struct assignment engine_assignment(const struct engine *e, unsigned cpu)
+{
+	const struct job *job = e->cpus[cpu].job;
+
+	return (struct assignment){ job ? job->index : NONE, e->cpus[cpu].reason };
+}
+
+unsigned engine_domain_level(const struct engine *e, unsigned domain)
+{
+	return e->domains[domain].level;
+}
+
+nsec_t engine_time_of_work(const struct engine *e, unsigned task, nsec_t work_ns)
+{
+	const struct job *job = &e->jobs[task];
+	work_t left = to_work(job, work_ns) - job->done;
+
+	if (left <= 0)
+		return e->now_ns;
+	return job->cpu ? cpu_time_of_work(job->cpu, e->now_ns, left) : NEVER;
+}
+
+void engine_reflect(struct engine *e)
+{
+	(void)e;
+}
+
+void engine_report_misses(struct engine *e)
+{
+	for (unsigned i = 0; i < e->njobs; i++)
+		if (e->jobs[i].live && e->jobs[i].deadline_ns <= e->now_ns)
+			job_report_miss(e, &e->jobs[i]);
+}
+
+void engine_propose(struct engine *e, const struct plan *plan, bool at_once)
+{
+	e->proposal = plan;
+	e->proposal_at_once = at_once;
+}
+
+const struct plan *engine_plan(const struct engine *e)
+{
+	return e->plan;
+}

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "core/cpu.h"
+#include "core/rules.h"
+#include "core/speed.h"
+
+static bool fits(const struct job *job, unsigned level, nsec_t window_ns)
+{
+	return work_in(window_ns, cluster_khz(job->cluster, level)) >= job->rem;
+}
+
+/*
+ * The last instant at which a job that runs at @level from @ready_ns can switch to top speed and
+ * still do its worst case within its budget; NEVER if it need not. This, and not the policy's
+ * choice, is what keeps the deadline.
+ */
+static nsec_t last_safe_instant(const struct engine *e, const struct job *job, unsigned level,
+				nsec_t ready_ns)
+{
+	const struct cluster *c = job->cluster;
+	nsec_t window_ns = job->off.end_ns - ready_ns;
+
+	if (level >= c->top_level || fits(job, level, window_ns))
+		return NEVER;
+
+	work_t spare = work_in(max64(0, window_ns - e->overhead_ns), cluster_top_khz(c)) - job->rem;
+
+	return ready_ns + max64(0, spare) / (cluster_top_khz(c) - cluster_khz(c, level));
+}
+
+/* Whether a job that runs already had better keep its level than pay for a switch to @level. */
+static bool should_keep_level(const struct engine *e, const struct cpu *cpu, unsigned level)
+{
+	const struct job *job = cpu->job;
+
+	if (!e->overhead_ns || !e->reclaims || e->proposal || job->unguaranteed ||
+	    !fits(job, cpu->level, job->off.end_ns - max64(e->now_ns, cpu->ready_ns)))
+		return false;
+	return energy_of(job, job->rem, cpu->level) - energy_of(job, job->rem, level) <=
+	       energy_of_dispatch(e, job, level);
+}
+
+/*
+ * Sets the speed of the job that holds @cpu, in a decision that was due at @due_ns. The overhead
+ * runs from then, and so covers our own lateness. Where we are later still, the job starts at the
+ * speed that it would have had, and makes the loss up at the end, which most jobs never reach.
+ */
+static void set_speed(struct engine *e, struct cpu *cpu, nsec_t due_ns)
+{
+	struct job *job = cpu->offline;
+	nsec_t switched_ns = max64(e->now_ns, due_ns + e->overhead_ns);
+	unsigned level = speed_for(e, cpu, job, job->off.end_ns - due_ns - e->overhead_ns);
+
+	if (cpu->job == job && should_keep_level(e, cpu, level))
+		level = cpu->level;
+
+	bool undisturbed = cpu->job == job && cpu->level == level;
+	nsec_t ready_ns = undisturbed ? max64(e->now_ns, cpu->ready_ns) : switched_ns;
+	nsec_t review_ns = last_safe_instant(e, job, level, ready_ns);
+
+	if (review_ns <= ready_ns + e->overhead_ns) {
+		level = cpu->top_level;
+		review_ns = NEVER;
+	}
+	cpu_dispatch(cpu, job, level, REASON_RULE1, switched_ns);
+	cpu->review_ns = review_ns;
+}
+
+void rule1_apply(struct engine *e, struct cluster *c)
+{
+	for (unsigned i = 0; i < c->ncpus; i++) {
+		struct cpu *cpu = c->cpus[i];
+		struct job *job = cpu->offline;
+
+		if (job && job->live) {
+			if (job->off.fresh)
+				set_speed(e, cpu, job->off.since_ns);
+			else if (cpu->job != job)
+				set_speed(e, cpu, e->now_ns);
+			else if (cpu->review_ns <= e->now_ns)
+				set_speed(e, cpu, cpu->review_ns);
+			job->off.fresh = false;
+		} else if (cpu->reason == REASON_RULE1) {
+			cpu_vacate(cpu);
+		}
+	}
+}
+
+void rule1_hurry(struct engine *e, struct cpu *cpu)
+{
+	struct job *job = cpu->job;
+	nsec_t ready_ns = e->now_ns + e->overhead_ns;
+
+	if (job->off.cpu != cpu || fits(job, job->cluster->top_level, job->off.end_ns - ready_ns))
+		cpu_dispatch(cpu, job, cpu->top_level, cpu->reason, ready_ns);
+}

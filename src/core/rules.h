@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The paper's two rules, which derive the actual schedule from the offline one. */
+#pragma once
+
+#include "core/state.h"
+
+/* Every live job that holds a CPU in the offline schedule runs on it, fast enough. */
+void rule1_apply(struct engine *e, struct cluster *c);
+
+/* Lends the CPUs that are still free to jobs that wait. */
+void rule2_apply(struct engine *e, struct cluster *c);
+
+/* Brings a running job to top speed, unless it has no time left for the switch. */
+void rule1_hurry(struct engine *e, struct cpu *cpu);

@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The core's state, shared by its files and open to its tests. */
+#pragma once
+
+#include "core/engine.h"
+
+/* A job's place in the offline schedule. It outlives a job that completes early. */
+struct offline_job {
+	int64_t key;	  /* the lower, the higher its priority */
+	nsec_t budget_ns; /* rem_off / s_off, with the overhead of its next dispatch; while it waits
+			   */
+	nsec_t since_ns;  /* these two while it holds a CPU */
+	nsec_t end_ns;
+	struct cpu *cpu;
+	bool queued;
+	bool fresh; /* dispatched there, and Rule 1 is still to be applied */
+	bool head;  /* scratch: among the first m */
+};
+
+/* A task's current or last job. */
+struct job {
+	struct offline_job off;
+	work_t rem;  /* what is left of the WCET that the task was last granted */
+	work_t done; /* credited to this job */
+	const struct plan_task *task;
+	struct cluster *cluster;
+	struct cpu *cpu; /* where it runs in the actual schedule */
+	unsigned offline_level;
+	int index;
+	uint32_t serial;
+
+	uint64_t number;
+	nsec_t deadline_ns;
+	nsec_t granted_ns; /* when the task was last granted a budget: as a rule, the release */
+
+	bool live;	   /* released, and not completed in the actual schedule */
+	bool unguaranteed; /* it, or a job before it, used more than the task was granted */
+	bool overran;
+	bool missed;
+};
+
+struct cpu {
+	struct job *job;     /* in the actual schedule */
+	struct job *offline; /* in the offline schedule */
+	enum dispatch_reason reason;
+	unsigned level;	  /* what it asks of its domain */
+	nsec_t ready_ns;  /* when the dispatch is over, and the job starts to earn work */
+	nsec_t review_ns; /* when its speed must be chosen again */
+	struct domain *domain;
+	struct cpu *next_in_domain;
+	struct cluster *cluster;
+	const struct level *levels;
+	unsigned top_level;
+	int index;
+	bool offline_changed; /* since the last EVENT_OFFLINE */
+	bool changed;	      /* since the last EVENT_DISPATCH */
+};
+
+struct domain {
+	unsigned level;
+	unsigned old_level; /* in force until raised_ns */
+	nsec_t raised_ns;
+	struct cpu *cpus;
+};
+
+struct cluster {
+	const struct processor *processor;
+	unsigned top_level;
+	unsigned offline_level;
+	int idle_level; /* NONE where idle power does not depend on the level */
+	unsigned ncpus;
+	struct cpu **cpus;
+
+	/* The alpha-queue, by falling priority. */
+	struct job **queue;
+	unsigned queue_len;
+	nsec_t queue_now_ns;
+	nsec_t next_end_ns; /* of a job that holds a CPU there */
+	bool unsettled;	    /* the first m may not be the ones that hold the CPUs */
+
+	/* Live jobs that have no place in the alpha-queue. */
+	struct job **strays;
+	unsigned nstrays;
+
+	unsigned nlive;
+	bool touched;	/* something happened since its last decision */
+	nsec_t wake_ns; /* of its next one */
+};
+
+struct engine {
+	const struct platform *platform;
+	const struct plan *plan;
+	const struct plan *proposal;
+	bool proposal_at_once;
+	bool reclaims; /* completed jobs keep their place in the alpha-queue, and Rule 2 applies */
+	bool capped;   /* the plan lacks a CPU or a level */
+	nsec_t now_ns;
+	nsec_t overhead_ns;
+	uint64_t late_jobs; /* budgets that ran out early because we were called late */
+	struct event_sink sink;
+
+	unsigned ncpus;
+	unsigned nclusters;
+	unsigned njobs; /* the indices that a plan has used so far */
+	struct cpu *cpus;
+	struct domain *domains;
+	struct cluster *clusters;
+	struct job *jobs;
+
+	/* The clusters' arrays are cut from these. */
+	struct cpu **cpu_store;
+	struct job **queue_store;
+	struct job **stray_store;
+	nsec_t *free_at_ns; /* scratch for list scheduling */
+};
+
+static inline uint32_t cluster_khz(const struct cluster *c, unsigned level)
+{
+	return c->processor->levels[level].freq_khz;
+}
+
+static inline uint32_t cluster_top_khz(const struct cluster *c)
+{
+	return cluster_khz(c, c->top_level);
+}
+
+static inline work_t job_wcet(const struct job *job)
+{
+	return job->task->wcet_ns * processor_top_khz(job->cluster->processor);
+}
+
+/* Sends @event, as being about @job, which may be NULL. */
+static inline void emit(const struct engine *e, const struct job *job, struct event event)
+{
+	event.task = (int16_t)(job ? job->index : NONE);
+	if (job) {
+		event.job = job->number;
+		event.serial = job->serial;
+	}
+	e->sink.take(e->sink.context, &event);
+}
