@@ -7,3 +7,4 @@ libinternal_a_SOURCES += \
 
 mora_SOURCES += \
 	src/cli/trial.h
+libinternal_a_SOURCES += src/report/ledger.c
