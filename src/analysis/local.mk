@@ -1,1 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-only
+libinternal_a_SOURCES += \
+	src/analysis/admission.c src/analysis/admission.h \
+	src/analysis/baruah.c \
+	src/analysis/demand.c \
+	src/analysis/density.c \
+	src/analysis/draft.h \
+	src/analysis/fraction.h \
+	src/analysis/placement.c \
+	src/analysis/planner.c src/analysis/planner.h \
+	src/analysis/power.c src/analysis/power.h \
+	src/analysis/response.c \
+	src/analysis/speed.c \
+	src/analysis/task_set.c src/analysis/task_set.h \
+	src/analysis/tests.h

@@ -2,6 +2,7 @@
 /* Admission, placement and offline speeds: from a model to a plan. */
 #pragma once
 
+#include "analysis/admission.h"
 #include "core/plan.h"
 
 /*
@@ -13,6 +14,22 @@
  * The model has an online CPU. Returns a plan to free(), or NULL if memory is short.
  */
 struct plan *plan_make(const struct model *model);
+
+/* The effort of plan_make(), for each placement that it tries. */
+#define PLAN_STEPS 24000000
+
+struct plan_request {
+	unsigned tests;	   /* a set of enum test */
+	int64_t steps;	   /* the effort for the verdict; half as much again goes to the speeds */
+	bool verdict_only; /* takes the first admitted placement, and lowers no speed */
+
+	/* Results. */
+	int64_t steps_spent;
+	bool gave_up; /* some test ran out of effort */
+};
+
+/* plan_make(), with a choice of the tests and the effort. */
+struct plan *plan_make_with(const struct model *model, struct plan_request *request);
 
 /* The highest offline speed among the clusters that have tasks. */
 double plan_offline_speed(const struct plan *plan);

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The density bounds: of Goossens, Funk and Baruah for EDF; of Bertogna et al. for DM. */
+#include "analysis/fraction.h"
+#include "analysis/tests.h"
+
+static double density(const struct timing *t)
+{
+	return (double)t->cost_ns / (double)t->deadline_ns;
+}
+
+/* For a sum that doubles can't tell from the bound. Any task near the densest may be the one. */
+static bool holds_exactly(const struct task_set *set, int64_t weight, int64_t max_weight)
+{
+	double near_max = task_set_max_density(set) * (1 - ROUNDING);
+	struct fraction sum = { 0, 1 };
+
+	for (unsigned i = 0; i < set->ntasks; i++)
+		if (!fraction_add(&sum, weight * set->tasks[i].cost_ns, set->tasks[i].deadline_ns))
+			return false;
+
+	for (unsigned i = 0; i < set->ntasks; i++) {
+		const struct timing *t = &set->tasks[i];
+		struct fraction total = sum;
+
+		if (density(t) < near_max)
+			continue;
+		if (max_weight && !fraction_add(&total, max_weight * t->cost_ns, t->deadline_ns))
+			return false;
+		if (div_up(total.numerator, total.denominator) > set->ncpus)
+			return false;
+	}
+	return true;
+}
+
+/* Whether @weight times the total density and @max_weight times the greatest fit the CPUs. */
+static enum verdict density_bound(const struct task_set *set, int64_t weight, int64_t max_weight)
+{
+	double total = (double)max_weight * task_set_max_density(set);
+
+	for (unsigned i = 0; i < set->ntasks; i++)
+		total += (double)weight * density(&set->tasks[i]);
+
+	if (total > set->ncpus * (1 + ROUNDING))
+		return VERDICT_REFUSED;
+	if (total < set->ncpus * (1 - ROUNDING) || holds_exactly(set, weight, max_weight))
+		return VERDICT_ADMITTED;
+	return VERDICT_REFUSED;
+}
+
+enum verdict edf_density_test(struct task_set *set)
+{
+	return density_bound(set, 1, set->ncpus - 1);
+}
+
+enum verdict dm_density_test(struct task_set *set)
+{
+	/* The bound is stated for two CPUs and more. For one, this lies below Liu and Layland's. */
+	return density_bound(set, 2, max64(0, (int64_t)set->ncpus - 2));
+}

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Which CPUs form a cluster, and which cluster serves each task. */
+#include <math.h>
+
+#include "analysis/draft.h"
+#include "analysis/power.h"
+
+/* A cluster's tasks so far, at its ceiling and with their overhead. */
+struct load {
+	unsigned ntasks;
+	double density;
+	double max_density;
+	double utilization;
+};
+
+struct packing {
+	struct draft *draft;
+	enum fit fit;
+	bool failed; /* some task fits nowhere, so that tests are of no more use */
+	uint32_t ceilings_khz[MAX_CPUS];
+	struct load loads[MAX_CPUS];
+	struct power_curve curves[MAX_CORE_TYPES];
+};
+
+void placement_form_clusters(struct draft *d, enum placement placement)
+{
+	const struct platform *platform = &d->model->platform;
+	struct plan *plan = d->plan;
+
+	plan->placement = placement;
+	plan->nclusters = 0;
+	for (unsigned i = 0; i < platform->ncpus; i++) {
+		const struct platform_cpu *cpu = &platform->cpus[i];
+		unsigned at = placement == PLACEMENT_GLOBAL ? 0 : plan->nclusters;
+
+		plan->cpus[i] = (struct plan_cpu){ NONE, cpu->top_level };
+		if (!cpu->online)
+			continue;
+		while (at < plan->nclusters && plan->clusters[at].type != cpu->type)
+			at++;
+
+		struct plan_cluster *c = &plan->clusters[at];
+
+		if (at == plan->nclusters) {
+			*c = (struct plan_cluster){ .type = cpu->type,
+						    .top_level = cpu->top_level };
+			plan->nclusters++;
+		}
+		c->ncpus++;
+		c->top_level = (unsigned)min64(c->top_level, cpu->top_level);
+		plan->cpus[i].cluster = (int)at;
+	}
+	for (unsigned i = 0; i < plan->ntasks; i++)
+		plan->tasks[i].cluster = NONE;
+}
+
+static void put(struct draft *d, unsigned task, unsigned cluster)
+{
+	d->plan->tasks[task].cluster = (int)cluster;
+	d->plan->tasks[task].wcet_ns =
+		scale_to_processor(d->model->tasks[task].wcet_ns, draft_processor(d, cluster));
+}
+
+static struct load load_with(const struct packing *pk, unsigned cluster, unsigned task)
+{
+	const struct draft *d = pk->draft;
+	const struct processor *p = draft_processor(d, cluster);
+	const struct task *t = &d->model->tasks[task];
+	nsec_t budget_ns =
+		speed_budget(p, scale_to_processor(t->wcet_ns, p), pk->ceilings_khz[cluster]);
+	double cost_ns = (double)(budget_ns + 2 * d->plan->overhead_ns);
+	struct load load = pk->loads[cluster];
+
+	load.ntasks++;
+	load.density += cost_ns / (double)t->deadline_ns;
+	load.max_density = fmax(load.max_density, cost_ns / (double)t->deadline_ns);
+	load.utilization += cost_ns / (double)t->period_ns;
+	return load;
+}
+
+/* The part of the ceiling that the density bound asks for. */
+static double needed_speed(const struct load *load, unsigned ncpus, enum priority priority)
+{
+	double others = (load->density - load->max_density) / ncpus;
+
+	if (load->ntasks <= ncpus)
+		return load->max_density;
+	return load->max_density + (priority == PRIORITY_DM ? 2 * others : others);
+}
+
+static double expected_power_mw(const struct packing *pk, unsigned cluster, const struct load *load)
+{
+	const struct plan_cluster *c = &pk->draft->plan->clusters[cluster];
+	double ceiling = (double)pk->ceilings_khz[cluster] /
+			 processor_top_khz(draft_processor(pk->draft, cluster));
+	double speed = ceiling * needed_speed(load, c->ncpus, PRIORITY_EDF);
+
+	return ceiling * load->utilization * power_per_work_mw(&pk->curves[c->type], speed);
+}
+
+/* The lower, the better the cluster suits the task that brings it to @load. */
+static double rank_of(const struct packing *pk, unsigned cluster, const struct load *load)
+{
+	double speed = needed_speed(load, pk->draft->plan->clusters[cluster].ncpus, PRIORITY_EDF);
+
+	if (pk->fit == FIT_WORST || pk->failed)
+		return speed;
+	if (pk->fit == FIT_FIRST)
+		return cluster;
+
+	/* Power is linear between two levels, so ties are common: the load breaks them. */
+	return expected_power_mw(pk, cluster, load) -
+	       expected_power_mw(pk, cluster, &pk->loads[cluster]) + 1e-6 * speed;
+}
+
+/* Whether the density bound holds; a guide only, since each finished cluster is judged. */
+static bool surely_fits(const struct packing *pk, unsigned cluster, const struct load *load)
+{
+	const struct plan *plan = pk->draft->plan;
+
+	return needed_speed(load, plan->clusters[cluster].ncpus, plan->priority) <= 1 + ROUNDING;
+}
+
+static bool may_fit(const struct packing *pk, unsigned cluster, const struct load *load)
+{
+	unsigned ncpus = pk->draft->plan->clusters[cluster].ncpus;
+
+	if (pk->draft->set.steps <= 0)
+		return surely_fits(pk, cluster, load);
+	return load->max_density <= 1 && load->utilization <= ncpus * (1 + ROUNDING);
+}
+
+static bool fits(struct packing *pk, unsigned cluster, unsigned task)
+{
+	struct draft *d = pk->draft;
+	struct load load = load_with(pk, cluster, task);
+
+	if (surely_fits(pk, cluster, &load))
+		return true;
+	if (!task_set_spend(&d->set, d->npresent + 2 * (int64_t)load.ntasks))
+		return false;
+	put(d, task, cluster);
+	return speed_judge(d, cluster) == VERDICT_ADMITTED;
+}
+
+static int choose_cluster(struct packing *pk, unsigned task)
+{
+	const struct plan *plan = pk->draft->plan;
+	double ranks[MAX_CPUS];
+
+	for (unsigned c = 0; c < plan->nclusters; c++) {
+		struct load load = load_with(pk, c, task);
+		bool open = pk->failed || may_fit(pk, c, &load);
+
+		ranks[c] = open ? rank_of(pk, c, &load) : INFINITY;
+	}
+	for (unsigned count = plan->nclusters;;) {
+		double least = INFINITY;
+		int best = NONE;
+
+		for (unsigned c = 0; c < count; c++) {
+			if (ranks[c] < least) {
+				least = ranks[c];
+				best = (int)c;
+			}
+		}
+		if (best == NONE || pk->failed || fits(pk, (unsigned)best, task))
+			return best;
+		ranks[best] = INFINITY;
+		pk->draft->set.steps -= count / 4;
+	}
+}
+
+void placement_assign(struct draft *d, enum fit fit)
+{
+	const struct platform *platform = &d->model->platform;
+	struct packing pk = { .draft = d, .fit = fit, .failed = d->plan->nclusters == 1 };
+
+	for (unsigned type = 0; type < platform->ntypes; type++)
+		power_curve_init(&pk.curves[type], &platform->types[type]);
+	for (unsigned c = 0; c < d->plan->nclusters; c++)
+		pk.ceilings_khz[c] = speed_ceiling_khz(d, c);
+
+	for (unsigned i = 0; i < d->npresent; i++) {
+		unsigned task = d->by_density[i];
+		int cluster;
+
+		while ((cluster = choose_cluster(&pk, task)) == NONE)
+			pk.failed = true;
+		put(d, task, (unsigned)cluster);
+		pk.loads[cluster] = load_with(&pk, (unsigned)cluster, task);
+	}
+}

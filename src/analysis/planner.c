@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Tries the placements that the settings allow, and keeps the admitted one of least power. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/draft.h"
+#include "analysis/planner.h"
+#include "analysis/power.h"
+
+struct search {
+	struct draft draft;
+	struct plan_request *request;
+	struct plan *best; /* has no cluster before the first try */
+	double best_mw;
+};
+
+static size_t plan_size(const struct model *model)
+{
+	return sizeof(struct plan) + model->ntasks * sizeof(struct plan_task);
+}
+
+struct sort_key {
+	double key;
+	unsigned index;
+};
+
+static int compare_keys(const void *left, const void *right)
+{
+	const struct sort_key *a = left, *b = right;
+
+	if (a->key != b->key)
+		return a->key < b->key ? -1 : 1;
+	return a->index < b->index ? -1 : a->index > b->index;
+}
+
+static double priority_key(const struct model *model, const struct task *t)
+{
+	(void)model;
+	return (double)t->deadline_ns;
+}
+
+static double density_key(const struct model *model, const struct task *t)
+{
+	return -(double)(t->wcet_ns + 2 * model->platform.overhead_ns) / (double)t->deadline_ns;
+}
+
+/* The indices of the present tasks by rising key, to free(). */
+static unsigned *sort_tasks(const struct model *model,
+			    double (*key)(const struct model *model, const struct task *t))
+{
+	struct sort_key *keys = calloc(model->ntasks + 1, sizeof(*keys));
+	unsigned count = 0;
+
+	if (!keys)
+		return NULL;
+	for (unsigned i = 0; i < model->ntasks; i++)
+		if (task_present(&model->tasks[i]))
+			keys[count++] = (struct sort_key){ key(model, &model->tasks[i]), i };
+	qsort(keys, count, sizeof(*keys), compare_keys);
+
+	unsigned *order = calloc(count + 1, sizeof(*order));
+
+	for (unsigned i = 0; order && i < count; i++)
+		order[i] = keys[i].index;
+	free(keys);
+	return order;
+}
+
+static void draft_free(struct draft *d)
+{
+	task_set_free(&d->set);
+	free(d->members);
+	free(d->by_density);
+	free(d->by_priority);
+	free(d->plan);
+}
+
+/* Needs draft_free() also when it fails. */
+static bool draft_init(struct draft *d, const struct model *model, unsigned tests)
+{
+	d->model = model;
+	d->tests = tests;
+	d->plan = calloc(1, plan_size(model));
+	d->by_priority = sort_tasks(model, priority_key);
+	d->by_density = sort_tasks(model, density_key);
+	d->members = calloc(model->ntasks + 1, sizeof(*d->members));
+	if (!task_set_init(&d->set, model->ntasks) || !d->plan || !d->by_priority ||
+	    !d->by_density || !d->members)
+		return false;
+
+	d->plan->priority = model->scheduler.priority;
+	d->plan->policy = model->scheduler.policy;
+	d->plan->overhead_ns = model->platform.overhead_ns;
+	d->plan->ntasks = model->ntasks;
+	for (unsigned i = 0; i < model->ntasks; i++) {
+		const struct task *t = &model->tasks[i];
+
+		d->npresent += task_present(t);
+		d->plan->tasks[i] = (struct plan_task){
+			.serial = t->serial,
+			.deadline_ns = t->deadline_ns,
+			.period_ns = t->period_ns,
+			.energy_factor = t->energy_factor,
+		};
+	}
+	return true;
+}
+
+/* Each stage of the work is granted its effort, and settles what it spent of that. */
+static void grant(struct search *s, int64_t steps)
+{
+	s->draft.set.steps = steps;
+	s->request->steps_spent += steps;
+}
+
+static int64_t settle(struct search *s)
+{
+	int64_t left = max64(s->draft.set.steps, 0);
+
+	s->request->steps_spent -= left;
+	return left;
+}
+
+static bool judge_clusters(struct search *s, int64_t steps)
+{
+	unsigned nclusters = s->draft.plan->nclusters;
+	bool admitted = true;
+
+	for (unsigned c = 0; c < nclusters; c++) {
+		int64_t share = steps / (nclusters - c);
+
+		grant(s, share);
+
+		enum verdict verdict = speed_judge(&s->draft, c);
+
+		steps -= share - settle(s);
+		admitted &= verdict == VERDICT_ADMITTED;
+		s->request->gave_up |= verdict == VERDICT_NOT_SHOWN;
+	}
+	return admitted;
+}
+
+static void lower_speeds(struct search *s, int64_t steps)
+{
+	const struct scheduler *scheduler = &s->draft.model->scheduler;
+	unsigned nclusters = s->draft.plan->nclusters;
+
+	if (s->request->verdict_only || scheduler->policy == POLICY_MAX ||
+	    scheduler->offline_speed > 0)
+		return;
+	for (unsigned c = 0; c < nclusters; c++) {
+		grant(s, steps / nclusters);
+		speed_lower(&s->draft, c);
+		settle(s);
+	}
+}
+
+static void try_fit(struct search *s, enum placement placement, enum fit fit, int64_t steps)
+{
+	struct draft *d = &s->draft;
+	double power_mw = INFINITY;
+
+	if (s->best->admitted && s->request->verdict_only)
+		return;
+	placement_form_clusters(d, placement);
+	grant(s, steps / 2);
+	placement_assign(d, fit);
+	d->plan->admitted = judge_clusters(s, steps / 2 + settle(s));
+	if (d->plan->admitted) {
+		lower_speeds(s, steps / 2);
+		power_mw = power_of_plan_mw(&d->model->platform, d->plan);
+	}
+	if (!s->best->nclusters || power_mw < s->best_mw * (1 - ROUNDING)) {
+		memcpy(s->best, d->plan, plan_size(d->model));
+		s->best_mw = power_mw;
+	}
+}
+
+static void try_placement(struct search *s, enum placement placement)
+{
+	int64_t steps = s->request->steps;
+
+	placement_form_clusters(&s->draft, placement);
+	if (s->draft.plan->nclusters == 1) {
+		try_fit(s, placement, FIT_WORST, steps);
+		return;
+	}
+	try_fit(s, placement, FIT_WORST, steps / 3);
+	if (s->draft.model->platform.ntypes > 1)
+		try_fit(s, placement, FIT_CHEAPEST, steps / 3);
+	if (!s->best->admitted)
+		try_fit(s, placement, FIT_FIRST, steps / 3);
+}
+
+struct plan *plan_make_with(const struct model *model, struct plan_request *request)
+{
+	const struct scheduler *scheduler = &model->scheduler;
+	struct search s = { .request = request };
+
+	request->steps_spent = 0;
+	request->gave_up = false;
+	if (draft_init(&s.draft, model, request->tests))
+		s.best = calloc(1, plan_size(model));
+	if (s.best) {
+		bool either =
+			scheduler->placement == PLACEMENT_AUTO && scheduler->policy == POLICY_PACE;
+
+		if (scheduler->placement != PLACEMENT_PARTITIONED)
+			try_placement(&s, PLACEMENT_GLOBAL);
+		if (scheduler->placement == PLACEMENT_PARTITIONED || either)
+			try_placement(&s, PLACEMENT_PARTITIONED);
+	}
+	draft_free(&s.draft);
+	return s.best;
+}
+
+struct plan *plan_make(const struct model *model)
+{
+	struct plan_request request = { .tests = TESTS_ALL, .steps = PLAN_STEPS };
+
+	return plan_make_with(model, &request);
+}
+
+double plan_offline_speed(const struct plan *plan)
+{
+	double speed = 0;
+
+	for (unsigned i = 0; i < plan->ntasks; i++)
+		if (plan->tasks[i].cluster != NONE)
+			speed = fmax(speed, plan->clusters[plan->tasks[i].cluster].offline_speed);
+	return speed;
+}

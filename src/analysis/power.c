@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "analysis/power.h"
+
+static double slope(struct power_point a, struct power_point b)
+{
+	return (b.mw - a.mw) / (b.speed - a.speed);
+}
+
+void power_curve_init(struct power_curve *curve, const struct processor *p)
+{
+	struct power_point *hull = curve->points;
+	unsigned count = 1;
+
+	hull[0] = (struct power_point){ 0, 0 };
+	for (unsigned i = 0; i < p->nlevels; i++) {
+		struct power_point next = { (double)p->levels[i].freq_khz / processor_top_khz(p),
+					    p->levels[i].run_mw - p->levels[0].idle_mw };
+
+		while (count > 1 &&
+		       slope(hull[count - 2], hull[count - 1]) >= slope(hull[count - 1], next))
+			count--;
+		hull[count++] = next;
+	}
+	curve->npoints = count;
+}
+
+double power_per_work_mw(const struct power_curve *curve, double speed)
+{
+	const struct power_point *hull = curve->points;
+	unsigned i = 1;
+
+	while (i + 1 < curve->npoints && hull[i].speed < speed)
+		i++;
+	if (i == 1)
+		return slope(hull[0], hull[1]);
+	return (hull[i - 1].mw + slope(hull[i - 1], hull[i]) * (speed - hull[i - 1].speed)) / speed;
+}
+
+/* A CPU runs at least as fast as the others on its clock. */
+static void find_clock_speeds(const struct platform *platform, const struct plan *plan,
+			      double cluster_speeds[MAX_CPUS])
+{
+	double domain_speeds[MAX_CPUS] = { 0 };
+
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++) {
+		double *speed = &domain_speeds[platform->cpus[cpu].domain];
+
+		if (plan->cpus[cpu].cluster != NONE)
+			*speed =
+				fmax(*speed, plan->clusters[plan->cpus[cpu].cluster].offline_speed);
+	}
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
+		if (plan->cpus[cpu].cluster != NONE)
+			cluster_speeds[plan->cpus[cpu].cluster] =
+				domain_speeds[platform->cpus[cpu].domain];
+}
+
+double power_of_plan_mw(const struct platform *platform, const struct plan *plan)
+{
+	struct power_curve curves[MAX_CORE_TYPES];
+	double speeds[MAX_CPUS] = { 0 };
+	double total_mw = 0;
+
+	for (unsigned type = 0; type < platform->ntypes; type++)
+		power_curve_init(&curves[type], &platform->types[type]);
+	find_clock_speeds(platform, plan, speeds);
+
+	for (unsigned i = 0; i < plan->ntasks; i++) {
+		const struct plan_task *t = &plan->tasks[i];
+
+		if (t->cluster != NONE)
+			total_mw += t->energy_factor * (double)t->wcet_ns / (double)t->period_ns *
+				    power_per_work_mw(&curves[plan->clusters[t->cluster].type],
+						      speeds[t->cluster]);
+	}
+	return total_mw;
+}
