@@ -67,6 +67,7 @@ struct config {
 enum config_flags {
 	CONFIG_WCET_OPTIONAL = 1 << 0, /* for profiling: a missing WCET becomes the deadline */
 	CONFIG_RESOLVE_USERS = 1 << 1, /* look up `user` and `group`, which only the daemon needs */
+	CONFIG_NO_FILES = 1 << 2,      /* take only built-in power models */
 };
 
 /*
@@ -74,6 +75,11 @@ enum config_flags {
  * Returns 0, -ENOMEM, or -EINVAL for bad input; after a failure there is nothing to free.
  */
 int config_load(struct config *config, const char *path, unsigned flags, FILE *errors);
+
+/* The same for a file that is in memory. */
+int config_parse(struct config *config, const char *path, const void *bytes, size_t size,
+		 unsigned flags, FILE *errors);
+
 void config_free(struct config *config);
 
 /* Holds a task that comes from elsewhere to the rules of the file: its name, ranges and order. */
@@ -86,5 +92,5 @@ int parse_unsigned(const char *text, uint64_t min, uint64_t max, uint64_t *value
 int parse_real(const char *text, double *value, struct error *err);
 int parse_choice(const char *text, const char *const names[], unsigned *index, struct error *err);
 
-/* A built-in power model by its name, or else a file. */
+/* A built-in power model by its name, or else a file; as the only type, at FULL_CAPACITY. */
 int processor_load(const char *name, struct processor *processor, struct error *err);

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+#include <string.h>
+
+#include "config/config.h"
+#include "config/decode.h"
+#include "config/reader.h"
+#include "config/task.h"
+#include "config/text.h"
+#include "config/topology.h"
+
+struct loader {
+	struct config *config;
+	struct faults *faults;
+	unsigned flags;
+
+	bool seen_header;
+	enum section section; /* SECTION_COUNT outside any that is known */
+	struct value values[KEY_COUNT];
+	struct declared_task current;
+
+	unsigned *task_lines;
+	unsigned room; /* in each array of tasks */
+	bool too_many_tasks;
+};
+
+/* Whether @array, an lvalue, now has room for @count elements. It stays valid either way. */
+#define RESIZE(array, count)                                                  \
+	({                                                                    \
+		void *larger_ = reallocarray(array, count, sizeof(*(array))); \
+		if (larger_)                                                  \
+			(array) = larger_;                                    \
+		larger_ != NULL;                                              \
+	})
+
+static bool make_room(struct loader *l)
+{
+	struct config *c = l->config;
+	unsigned room = l->room ? 2 * l->room : 16;
+
+	if (c->model.ntasks < l->room)
+		return true;
+	if (!RESIZE(c->model.tasks, room) || !RESIZE(c->workloads, room) ||
+	    !RESIZE(c->access, room) || !RESIZE(l->task_lines, room)) {
+		l->faults->out_of_memory = true;
+		return false;
+	}
+	l->room = room;
+	return true;
+}
+
+static void end_task(struct loader *l)
+{
+	struct declared_task *declared = &l->current;
+	struct config *c = l->config;
+	unsigned index = c->model.ntasks;
+
+	task_from_values(declared, l->values, l->flags, l->faults);
+	if (index == MAX_TASKS && !l->too_many_tasks) {
+		faults_add(l->faults, declared->line, "more than the limit of %d tasks", MAX_TASKS);
+		l->too_many_tasks = true;
+	}
+	if (l->too_many_tasks || !make_room(l)) {
+		free(declared->workload.list_ns);
+		return;
+	}
+	declared->task.serial = ++c->model.ntasks;
+	c->model.tasks[index] = declared->task;
+	c->workloads[index] = declared->workload;
+	c->access[index] = declared->access;
+	l->task_lines[index] = declared->line;
+}
+
+static void start_task(struct loader *l, const char *name, unsigned line)
+{
+	const struct model *model = &l->config->model;
+	struct error err;
+
+	l->current = (struct declared_task){ .line = line };
+	snprintf(l->current.task.name, TASK_NAME_SIZE, "%s", name);
+	key_defaults(SECTION_TASK, l->values);
+
+	if (!*name) {
+		faults_add(l->faults, line, "a task needs a name, as in [task video]");
+		return;
+	}
+	if (check_name(name, TASK_NAME_SIZE, &err) < 0) {
+		faults_add(l->faults, line, "task: %s", err.text);
+		return;
+	}
+	for (unsigned i = 0; i < model->ntasks && !l->too_many_tasks; i++) {
+		if (strcmp(name, model->tasks[i].name) == 0) {
+			faults_add(l->faults, line, "duplicate task '%s': the first is on line %u",
+				   name, l->task_lines[i]);
+			return;
+		}
+	}
+}
+
+static void on_section(void *user, const struct reader_section *header)
+{
+	struct loader *l = user;
+	struct error err;
+	unsigned section;
+
+	if (l->section == SECTION_TASK)
+		end_task(l);
+	l->seen_header = true;
+	l->section = SECTION_COUNT;
+	if (!header->kind)
+		return;
+	if (parse_choice(header->kind, section_names, &section, &err) < 0) {
+		const char *nearest = nearest_name(header->kind, section_names);
+
+		faults_add(l->faults, header->line, "unknown section '%s'; %s",
+			   EXCERPT(header->kind),
+			   nearest && nearest != section_names[SECTION_TASK]
+				   ? HINT(header->kind, section_names)
+				   : "expected [platform], [scheduler], [limits] or [task NAME]");
+		return;
+	}
+	l->section = section;
+	if (section == SECTION_TASK)
+		start_task(l, header->name, header->line);
+	else if (*header->name)
+		faults_add(l->faults, header->line, "[%s] takes no name", section_names[section]);
+}
+
+static void misplaced_key(struct loader *l, const struct reader_entry *entry, enum key_id id)
+{
+	const char *names[KEY_COUNT + 1];
+
+	if (id < KEY_COUNT) {
+		enum section home = config_keys[id].section;
+
+		faults_add(l->faults, entry->line, "the key '%s' belongs in [%s%s]",
+			   config_keys[id].name, section_names[home],
+			   home == SECTION_TASK ? " NAME" : "");
+	} else if (l->section == SECTION_COUNT) {
+		faults_add(l->faults, entry->line, "unknown key '%s' before any section",
+			   EXCERPT(entry->key));
+	} else {
+		key_names(l->section, names);
+		faults_add(l->faults, entry->line, "unknown key '%s' in [%s]; %s",
+			   EXCERPT(entry->key), section_names[l->section], HINT(entry->key, names));
+	}
+}
+
+static void on_entry(void *user, const struct reader_entry *entry)
+{
+	struct loader *l = user;
+	enum key_id id = key_find(entry->key);
+	struct error err;
+
+	/* A bad header has been told, and nothing is known of its keys. */
+	if (l->section == SECTION_COUNT && l->seen_header)
+		return;
+	if (id == KEY_COUNT || config_keys[id].section != l->section) {
+		misplaced_key(l, entry, id);
+		return;
+	}
+
+	const struct key *key = &config_keys[id];
+	struct value *value = &l->values[id];
+
+	if (value->line) {
+		faults_add(l->faults, entry->line, "duplicate key '%s': the first is on line %u",
+			   key->name, value->line);
+		return;
+	}
+	*value = (struct value){ .line = entry->line };
+	if (key->type == VALUE_LIST && entry->number_after_semicolon)
+		faults_add(
+			l->faults, entry->line,
+			"%s: the ';' is ambiguous: part items with commas, or put a space before a comment",
+			key->name);
+	else if (entry->value && key_parse(id, entry->value, value, &err) < 0)
+		faults_add(l->faults, entry->line, "%s: %s", key->name, err.text);
+}
+
+static void apply_settings(struct config *config, const struct value *v)
+{
+	config->model.scheduler = (struct scheduler){
+		.priority = v[KEY_PRIORITY].choice,
+		.policy = v[KEY_POLICY].choice,
+		.placement = v[KEY_PLACEMENT].choice,
+		.offline_speed = v[KEY_OFFLINE_SPEED].automatic ? 0 : v[KEY_OFFLINE_SPEED].real,
+	};
+	config->limits = (struct limits){
+		.clients = (unsigned)v[KEY_CLIENTS].count,
+		.clients_per_user = (unsigned)v[KEY_CLIENTS_PER_USER].count,
+		.tasks_per_user = (unsigned)v[KEY_TASKS_PER_USER].count,
+		.user_share = v[KEY_USER_SHARE].real,
+		.backlog = (unsigned)v[KEY_BACKLOG].count,
+	};
+	config->backend = v[KEY_BACKEND].choice;
+	config->scheduling = v[KEY_SCHEDULING].choice;
+	config->admission = !v[KEY_ADMISSION].choice;
+	config->overhead_auto = v[KEY_OVERHEAD].automatic;
+	config->processor_auto = v[KEY_PROCESSOR].automatic;
+	config->domains_given = v[KEY_DOMAINS].line;
+	config->cpus_line = v[KEY_CPUS].line;
+}
+
+/* Takes over @text, which is NULL if @faults already holds the reason, and @faults. */
+static int load(struct config *config, char *text, unsigned flags, struct faults *faults,
+		FILE *errors)
+{
+	static const struct reader_handler handler = { on_section, on_entry };
+	struct loader l = { config, faults, flags, .section = SECTION_COUNT };
+
+	*config = (struct config){ 0 };
+	if (text && make_room(&l)) {
+		for (enum section section = 0; section < SECTION_COUNT; section++)
+			key_defaults(section, l.values);
+		reader_parse(text, &handler, &l, faults);
+		if (l.section == SECTION_TASK)
+			end_task(&l);
+		topology_from_values(&config->model.platform, l.values, flags, faults);
+		apply_settings(config, l.values);
+	}
+
+	int ret = faults_result(faults);
+
+	faults_print(faults, errors);
+	faults_free(faults);
+	free(l.task_lines);
+	free(text);
+	if (ret < 0)
+		config_free(config);
+	return ret;
+}
+
+int config_load(struct config *config, const char *path, unsigned flags, FILE *errors)
+{
+	struct faults faults = { .path = path };
+
+	return load(config, decode_file(&faults), flags, &faults, errors);
+}
+
+int config_parse(struct config *config, const char *path, const void *bytes, size_t size,
+		 unsigned flags, FILE *errors)
+{
+	struct faults faults = { .path = path };
+
+	return load(config, decode_bytes(bytes, size, &faults), flags, &faults, errors);
+}
+
+void config_free(struct config *config)
+{
+	for (unsigned i = 0; config->workloads && i < config->model.ntasks; i++)
+		free(config->workloads[i].list_ns);
+	free(config->workloads);
+	free(config->access);
+	free(config->model.tasks);
+	*config = (struct config){ 0 };
+}

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A text file, however an editor saved it, as one string. */
+#pragma once
+
+#include "config/faults.h"
+
+#define MAX_FILE_MIB 16
+
+/*
+ * Turns UTF-16 and UTF-32 into UTF-8, every kind of line end into "\n" and no-break spaces into
+ * spaces, and drops byte-order marks. Bytes of other encodings stay. Returns a string to free(),
+ * or NULL with the cause in @faults.
+ */
+char *decode_bytes(const void *bytes, size_t size, struct faults *faults);
+
+/* The same for the file that @faults names, which may be a pipe. */
+char *decode_file(struct faults *faults);

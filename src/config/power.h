@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Power models: those built in, and a user's file. Their capacities compare models with each
+ * other; a platform scales them so that its fastest type has FULL_CAPACITY.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "config/faults.h"
+#include "core/processor.h"
+
+/* Ends with NULL. */
+extern const char *const builtin_processor_names[];
+
+/* In any letter case; NULL if there is none of that name. */
+const struct processor *builtin_processor(const char *name);
+
+/* Reads the text of a model's file, from decode.h, and cuts it up. */
+void power_file_parse(char *text, struct processor *processor, struct faults *faults);
+
+/*
+ * A built-in model by its name, or else the file at @faults->path; if that is NULL, no file is
+ * opened. Returns -ENOENT with the cause in @hint if there is neither, else faults_result().
+ */
+int power_model_load(const char *name, struct processor *processor, struct faults *faults,
+		     struct error *hint);
