@@ -10,7 +10,7 @@ struct backend;
 /* What keeps the backend from giving every speed on every CPU. */
 struct backend_health {
 	bool degraded;
-	char text[256]; /* such as "CPU 1 is capped at 600 MHz"; empty when all is well */
+	char text[256]; /* such as "CPU 1: capped at 600 MHz"; empty when all is well */
 };
 
 /*

@@ -1,5 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
 libinternal_a_SOURCES += \
-	src/platform/backend.h \
-	src/platform/machine.h \
-	src/platform/thread.c src/platform/thread.h
+	src/platform/backend.c src/platform/backend.h \
+	src/platform/domain.c src/platform/domain.h \
+	src/platform/governor.c src/platform/governor.h \
+	src/platform/machine.c src/platform/machine.h \
+	src/platform/power.c src/platform/power.h \
+	src/platform/rapl.c src/platform/rapl.h \
+	src/platform/roster.c src/platform/roster.h \
+	src/platform/state.c src/platform/state.h \
+	src/platform/statedir.c src/platform/statedir.h \
+	src/platform/sysfs.c src/platform/sysfs.h \
+	src/platform/thread.c src/platform/thread.h \
+	src/platform/topology.c src/platform/topology.h \
+	src/platform/watch.c src/platform/watch.h \
+	src/platform/writer.c src/platform/writer.h

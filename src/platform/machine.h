@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Custody of the machine's settings. Each is written to a state file before it is changed, so that
- * whoever comes next can put it back if we cannot.
+ * whoever comes next can put it back if we cannot. A process holds one machine at a time, uses it
+ * from one thread, and does not call machine_recover() meanwhile.
  */
 #pragma once
 
@@ -26,6 +27,13 @@ int machine_claim(const char *state_dir, const struct platform *platform, struct
  */
 int machine_lift_rt_limit(struct machine *machine, struct error *err);
 int machine_restore_rt_limit(struct machine *machine, struct error *err);
+
+/*
+ * Records the governor of @cpu and then takes it. It also locks the @related CPUs, which share that
+ * clock: -EBUSY if a living daemon holds one.
+ */
+int machine_take_governor(struct machine *machine, unsigned cpu, const cpu_set_t *related,
+			  struct error *err);
 
 /* Records the class and affinity of the worker of task index @index, until it has them back. */
 int machine_record_worker(struct machine *machine, unsigned index, const struct thread_state *state,

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <cpufreq.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "platform/domain.h"
+#include "platform/governor.h"
+#include "platform/sysfs.h"
+
+/* A page of sysfs holds no more frequencies than this. */
+#define MAX_LISTED 1024
+
+/* The step of Intel's P-states, and fine enough for any other range. */
+#define RANGE_STEP_KHZ 100000
+
+/* ACPI lists "turbo" as a state this far above the nominal one. */
+#define ACPI_TURBO_KHZ 1000
+
+/* Drivers that choose the frequency themselves, and so have no userspace governor. */
+static const struct {
+	const char *name;
+	const char *cure;
+} autonomous_drivers[] = {
+	{ "intel_pstate", "boot with intel_pstate=passive" },
+	{ "amd-pstate-epp", "boot with amd_pstate=passive" },
+	{ "amd_pstate_epp", "boot with amd_pstate=passive" },
+};
+
+struct list {
+	unsigned count;
+	uint32_t khz[MAX_LISTED];
+};
+
+static void append(struct list *list, uint64_t khz)
+{
+	if (khz > 0 && khz <= MAX_FREQ_KHZ && list->count < MAX_LISTED)
+		list->khz[list->count++] = khz;
+}
+
+static int compare_khz(const void *a, const void *b)
+{
+	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
+
+	return (x > y) - (x < y);
+}
+
+static void sort_unique(struct list *list)
+{
+	unsigned kept = 0;
+
+	qsort(list->khz, list->count, sizeof(list->khz[0]), compare_khz);
+	for (unsigned i = 0; i < list->count; i++)
+		if (kept == 0 || list->khz[i] != list->khz[kept - 1])
+			list->khz[kept++] = list->khz[i];
+	list->count = kept;
+}
+
+static bool is_listed(const struct cpufreq_available_frequencies *f, unsigned long khz)
+{
+	while (f && f->frequency != khz)
+		f = f->next;
+	return f;
+}
+
+static void list_table(const struct domain *d, struct list *list)
+{
+	struct cpufreq_available_frequencies *all, *boost;
+
+	all = CPUPOWER(cpufreq_get_available_frequencies(d->cpu));
+	boost = CPUPOWER(cpufreq_get_boost_frequencies(d->cpu));
+	for (const struct cpufreq_available_frequencies *f = all; f; f = f->next)
+		if (!is_listed(boost, f->frequency))
+			append(list, f->frequency);
+	cpufreq_put_available_frequencies(all);
+	cpufreq_put_boost_frequencies(boost);
+
+	sort_unique(list);
+	if (!strcmp(d->driver, "acpi-cpufreq") && list->count > 1 &&
+	    list->khz[list->count - 1] - list->khz[list->count - 2] == ACPI_TURBO_KHZ)
+		list->count--;
+}
+
+static bool file_holds(const char *path, int64_t expected)
+{
+	int64_t value;
+
+	return sysfs_read_number(path, &value) == 0 && value == expected;
+}
+
+/* The top of a range without its boost; 0 if the kernel does not tell. */
+static int64_t nominal_khz(const struct domain *d)
+{
+	int64_t value;
+
+	if (sysfs_read_number(CPUFREQ_FILE(d->cpu, "base_frequency"), &value) == 0 && value > 0)
+		return value;
+	if (sysfs_read_number(SYSFS(CPU_DIR "/cpu%u/acpi_cppc/nominal_freq", d->cpu), &value) ==
+		    0 &&
+	    value > 0)
+		return value * 1000;
+	if (file_holds(SYSFS(CPU_DIR "/cpufreq/boost"), 1) ||
+	    file_holds(SYSFS(CPU_DIR "/intel_pstate/no_turbo"), 0))
+		return 0;
+	return d->peak_khz;
+}
+
+static int list_range(const struct domain *d, int64_t min_khz, struct list *list, struct error *err)
+{
+	int64_t top_khz = min64(nominal_khz(d), d->peak_khz);
+
+	if (top_khz == 0)
+		return error_set(
+			err, -ENOTSUP,
+			"%s does not tell which frequencies of CPU %u are boost: turn boost off in " CPU_DIR
+			" (cpufreq/boost or intel_pstate/no_turbo)",
+			d->driver, d->cpu);
+	append(list, min64(min_khz, top_khz));
+	for (int64_t khz = (min_khz / RANGE_STEP_KHZ + 1) * RANGE_STEP_KHZ; khz < top_khz;
+	     khz += RANGE_STEP_KHZ)
+		append(list, khz);
+	append(list, top_khz);
+	sort_unique(list);
+	return 0;
+}
+
+static int read_levels(struct domain *d, struct error *err)
+{
+	struct list list = { 0 };
+	unsigned long min_khz, max_khz;
+
+	if (CPUPOWER(cpufreq_get_hardware_limits(d->cpu, &min_khz, &max_khz)) != 0)
+		return error_set(err, -ENODEV, "cannot read the frequency range of CPU %u", d->cpu);
+	d->peak_khz = max_khz;
+	list_table(d, &list);
+	d->has_table = list.count > 0;
+	int ret = d->has_table ? 0 : list_range(d, (int64_t)min_khz, &list, err);
+
+	if (ret < 0)
+		return ret;
+	if (list.count == 0)
+		return error_set(err, -ENODEV, "%s gives CPU %u no usable frequency", d->driver,
+				 d->cpu);
+
+	/* Too long a list is thinned evenly, and keeps its ends. */
+	d->nlevels = min64(list.count, MAX_LEVELS);
+	d->freq_khz[0] = list.khz[0];
+	for (unsigned i = 1; i < d->nlevels; i++)
+		d->freq_khz[i] = list.khz[i * (list.count - 1) / (d->nlevels - 1)];
+	d->peak_khz = max64(d->peak_khz, domain_top_khz(d));
+	return 0;
+}
+
+static int read_driver(struct domain *d, struct error *err)
+{
+	char *driver = CPUPOWER(cpufreq_get_driver(d->cpu));
+
+	if (!driver)
+		return error_set(
+			err, -ENODEV,
+			"CPU %u has no cpufreq driver: load the board's, such as cpufreq-dt (a virtual machine has none)",
+			d->cpu);
+	snprintf(d->driver, sizeof(d->driver), "%s", driver);
+	cpufreq_put_driver(driver);
+
+	for (size_t i = 0; i < ARRAY_SIZE(autonomous_drivers); i++)
+		if (!strcmp(d->driver, autonomous_drivers[i].name))
+			return error_set(err, -ENOTSUP,
+					 "%s is in active mode, and sets frequencies itself: %s",
+					 d->driver, autonomous_drivers[i].cure);
+	return 0;
+}
+
+static void read_related(struct domain *d)
+{
+	struct cpufreq_affected_cpus *related = CPUPOWER(cpufreq_get_related_cpus(d->cpu));
+
+	CPU_SET(d->cpu, &d->related);
+	for (const struct cpufreq_affected_cpus *c = related; c; c = c->next)
+		CPU_SET(c->cpu, &d->related);
+	cpufreq_put_related_cpus(related);
+}
+
+/* Cores of one clock count as the weakest among them. */
+static void read_capacity(struct domain *d)
+{
+	int64_t capacity;
+
+	for (unsigned cpu = 0; cpu < CPU_SETSIZE; cpu++)
+		if (CPU_ISSET(cpu, &d->related) &&
+		    sysfs_read_number(SYSFS(CPU_DIR "/cpu%u/cpu_capacity", cpu), &capacity) == 0 &&
+		    capacity > 0 && (d->capacity == 0 || capacity < d->capacity))
+			d->capacity = capacity;
+}
+
+int domain_read(unsigned cpu, struct domain *domain, struct error *err)
+{
+	*domain = (struct domain){ .cpu = cpu };
+	int ret = read_driver(domain, err);
+
+	if (ret == 0)
+		ret = read_levels(domain, err);
+	if (ret < 0)
+		return ret;
+	read_related(domain);
+	read_capacity(domain);
+
+	unsigned long latency_ns = CPUPOWER(cpufreq_get_transition_latency(cpu));
+	struct cpufreq_policy *policy = CPUPOWER(cpufreq_get_policy(cpu));
+
+	if (!policy)
+		return error_set(err, -ENODEV, "cannot read the cpufreq policy of CPU %u", cpu);
+	domain->limit_khz = policy->max;
+	domain->latency_ns = latency_ns >= UINT32_MAX ? 0 : (nsec_t)latency_ns;
+	cpufreq_put_policy(policy);
+	return 0;
+}

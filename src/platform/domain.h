@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What cpufreq says of one clock, which it calls a policy. Reading it changes nothing. */
+#pragma once
+
+#include <sched.h>
+#include <stdbool.h>
+
+#include "base/error.h"
+#include "core/units.h"
+
+/* What is assumed of a driver that does not state its latency. */
+#define UNKNOWN_LATENCY_NS NSEC_PER_MSEC
+
+struct domain {
+	unsigned cpu;	   /* through which the policy is reached */
+	cpu_set_t related; /* all CPUs on this clock, offline ones too */
+	char driver[32];
+	bool has_table;	    /* else the levels are steps of ours through the driver's range */
+	nsec_t latency_ns;  /* 0 if unknown */
+	uint32_t limit_khz; /* the highest that the policy allowed when it was read */
+	uint32_t peak_khz;  /* with boost */
+	uint32_t capacity;  /* the kernel's, at the peak; 0 if it states none */
+	unsigned nlevels;
+	uint32_t freq_khz[MAX_LEVELS]; /* rising; only those that can be sustained */
+};
+
+/* Fails, with the reason and the cure, if the frequency of @cpu cannot be set from user space. */
+int domain_read(unsigned cpu, struct domain *domain, struct error *err);
+
+static inline uint32_t domain_top_khz(const struct domain *d)
+{
+	return d->freq_khz[d->nlevels - 1];
+}
+
+static inline nsec_t domain_latency_ns(const struct domain *d)
+{
+	return d->latency_ns ? d->latency_ns : UNKNOWN_LATENCY_NS;
+}
+
+/* The highest level that is no faster than @khz, or else the lowest. */
+static inline unsigned domain_level_within(const struct domain *d, int64_t khz)
+{
+	unsigned level = d->nlevels - 1;
+
+	while (level > 0 && d->freq_khz[level] > khz)
+		level--;
+	return level;
+}

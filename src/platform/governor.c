@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <cpufreq.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "platform/governor.h"
+#include "platform/sysfs.h"
+
+int governor_save(unsigned cpu, struct governor_setting *setting, struct error *err)
+{
+	struct cpufreq_policy *policy = CPUPOWER(cpufreq_get_policy(cpu));
+	int64_t set_khz;
+
+	if (!policy)
+		return error_set(err, -ENODEV, "cannot read the governor of CPU %u", cpu);
+	*setting = (struct governor_setting){ .cpu = cpu };
+	snprintf(setting->name, sizeof(setting->name), "%s", policy->governor);
+	cpufreq_put_policy(policy);
+
+	/* On x86 the current frequency is a measurement, and not what somebody set. */
+	if (sysfs_read_number(CPUFREQ_FILE(cpu, "scaling_setspeed"), &set_khz) == 0)
+		setting->freq_khz = set_khz;
+	else
+		setting->freq_khz = CPUPOWER(cpufreq_get_freq_kernel(cpu));
+	return 0;
+}
+
+static int set_governor(unsigned cpu, const char *name)
+{
+	char copy[GOVERNOR_NAME_SIZE] = { 0 };
+
+	snprintf(copy, sizeof(copy), "%s", name);
+	if (CPUPOWER(cpufreq_modify_policy_governor(cpu, copy)) == 0)
+		return 0;
+
+	/* The library calls every failure ENODEV, and refuses a name with a digit in it. */
+	return sysfs_write(CPUFREQ_FILE(cpu, "scaling_governor"), name);
+}
+
+int governor_take(unsigned cpu, struct error *err)
+{
+	int ret = set_governor(cpu, USERSPACE_GOVERNOR);
+
+	if (ret == -EINVAL)
+		return error_set(
+			err, -ENOTSUP,
+			"CPU %u has no userspace governor: run 'modprobe cpufreq_userspace', or build the kernel with CONFIG_CPU_FREQ_GOV_USERSPACE",
+			cpu);
+	if (ret < 0)
+		return error_set(err, ret, "cannot take the governor of CPU %u: %s", cpu,
+				 strerror(-ret));
+	return 0;
+}
+
+int governor_restore(const struct governor_setting *setting, struct error *err)
+{
+	int ret = set_governor(setting->cpu, setting->name);
+
+	/* The driver was unloaded, and took the policy with it. */
+	if (ret == -ENOENT)
+		return 0;
+	if (ret == -EBUSY)
+		return error_set(
+			err, ret,
+			"cannot give CPU %u its governor %s back while it is offline: bring it online and run 'morad --restore'",
+			setting->cpu, setting->name);
+	if (ret == 0 && setting->freq_khz && !strcmp(setting->name, USERSPACE_GOVERNOR))
+		ret = CPUPOWER(cpufreq_set_frequency(setting->cpu, setting->freq_khz));
+	if (ret < 0)
+		return error_set(err, ret, "cannot give CPU %u its governor %s back: %s",
+				 setting->cpu, setting->name, strerror(-ret));
+	return 0;
+}

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The governor of a cpufreq policy, named by any of its CPUs. The policy's limits are never
+ * written: saving and restoring them would make a passing thermal cap permanent.
+ */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/error.h"
+
+#define GOVERNOR_NAME_SIZE 32
+#define USERSPACE_GOVERNOR "userspace"
+
+struct governor_setting {
+	unsigned cpu;
+	uint32_t freq_khz; /* is put back only under the userspace governor; others choose their own
+			    */
+	char name[GOVERNOR_NAME_SIZE];
+};
+
+int governor_save(unsigned cpu, struct governor_setting *setting, struct error *err);
+int governor_take(unsigned cpu, struct error *err);
+int governor_restore(const struct governor_setting *setting, struct error *err);
+
+/* libcpupower takes a stale ERANGE in errno for a failure of its own. */
+#define CPUPOWER(call) (errno = 0, (call))

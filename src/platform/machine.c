@@ -1,0 +1,347 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * All daemons share one state file. An entry is in use while the lock that goes with it is held,
+ * so releasing the machine is dropping our locks and then recovering, as after a crash.
+ */
+#include <dirent.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "platform/machine.h"
+#include "platform/roster.h"
+#include "platform/state.h"
+#include "platform/statedir.h"
+#include "platform/sysfs.h"
+
+#define RT_UNLIMITED (-1)
+#define RETRY_NS (20 * NSEC_PER_MSEC)
+
+/* The kernel frees a thread's bandwidth within its period, which is at most 4.2 s. */
+#define DRAIN_PATIENCE_NS (5 * NSEC_PER_SEC)
+
+/* A daemon that was killed a moment ago holds its locks until its last thread has gone. */
+#define CLAIM_PATIENCE_NS NSEC_PER_SEC
+
+struct machine {
+	struct statedir dir;
+	int roster_fd;
+};
+
+/* The first failure of steps that must all be tried. */
+struct outcome {
+	int ret;
+	struct error *first;
+	struct error latest;
+};
+
+static bool succeeds(struct outcome *outcome, int ret)
+{
+	if (ret < 0 && outcome->ret == 0) {
+		outcome->ret = ret;
+		*outcome->first = outcome->latest;
+	}
+	return ret >= 0;
+}
+
+static void recover_workers(const struct statedir *dir, struct outcome *out)
+{
+	struct dirent **entries;
+	int count = scandirat(dir->fd, ".", &entries, NULL, NULL);
+
+	if (count < 0) {
+		succeeds(out, error_errno(&out->latest, "cannot list the state directory"));
+		return;
+	}
+	for (int i = 0; i < count; i++) {
+		int cpu = roster_cpu(entries[i]->d_name);
+
+		if (cpu != NONE && !statedir_held(dir, LOCK_CPU + cpu, NULL))
+			succeeds(out, roster_restore(dir->fd, entries[i]->d_name, &out->latest));
+		free(entries[i]);
+	}
+	free(entries);
+}
+
+static void recover_governors(const struct statedir *dir, struct state *state, struct outcome *out)
+{
+	unsigned kept = 0;
+
+	for (unsigned i = 0; i < state->ngovernors; i++) {
+		struct governor_setting setting = state->governors[i];
+
+		if (statedir_held(dir, LOCK_CPU + setting.cpu, NULL) ||
+		    !succeeds(out, governor_restore(&setting, &out->latest)))
+			state->governors[kept++] = setting;
+	}
+	state->ngovernors = kept;
+}
+
+static int recover_rt_limit(const struct statedir *dir, struct state *state, struct error *err)
+{
+	nsec_t give_up_ns = clock_now() + DRAIN_PATIENCE_NS;
+	int ret;
+
+	if (!state->has_rt_runtime || statedir_held(dir, LOCK_RT_LIMIT, NULL))
+		return 0;
+	while ((ret = sysfs_write_number(SYSFS(RT_RUNTIME_PATH), state->rt_runtime_us)) == -EBUSY &&
+	       clock_now() < give_up_ns)
+		sleep_until(clock_now() + RETRY_NS);
+	if (ret < 0)
+		return error_set(
+			err, ret, "cannot set kernel.sched_rt_runtime_us back to %" PRId64 ": %s",
+			state->rt_runtime_us,
+			ret == -EBUSY
+				? "SCHED_DEADLINE threads hold more than that; end them and run 'morad --restore'"
+				: strerror(-ret));
+	state->has_rt_runtime = false;
+	return 0;
+}
+
+/* Workers go first: they may keep every CPU busy, and the limit cannot return while they do. */
+static int recover(const struct statedir *dir, struct error *err)
+{
+	struct outcome out = { .first = err };
+	struct state state;
+
+	recover_workers(dir, &out);
+	if (succeeds(&out, state_load(dir->fd, &state, &out.latest))) {
+		recover_governors(dir, &state, &out);
+		succeeds(&out, recover_rt_limit(dir, &state, &out.latest));
+		succeeds(&out, state_save(dir->fd, &state, &out.latest));
+	}
+	return out.ret;
+}
+
+int machine_recover(const char *state_dir, struct error *err)
+{
+	struct statedir dir;
+	int ret = statedir_open(&dir, state_dir, false, err);
+
+	if (ret < 0)
+		return ret == -ENOENT ? 0 : ret;
+	ret = statedir_enter(&dir, err);
+	if (ret == 0)
+		ret = recover(&dir, err);
+	statedir_close(&dir);
+	return ret;
+}
+
+static int check_free(const struct statedir *dir, const cpu_set_t *cpus, struct error *err)
+{
+	pid_t holder;
+
+	for (unsigned cpu = 0; cpu < CPU_SETSIZE; cpu++)
+		if (CPU_ISSET(cpu, cpus) && statedir_held(dir, LOCK_CPU + cpu, &holder))
+			return error_set(err, -EBUSY, "another morad (process %d) holds CPU %u",
+					 holder, cpu);
+	return 0;
+}
+
+static int lock_cpus(const struct statedir *dir, const cpu_set_t *cpus, struct error *err)
+{
+	for (unsigned cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+		int ret = CPU_ISSET(cpu, cpus) ? statedir_lock(dir, LOCK_CPU + cpu) : 0;
+
+		if (ret < 0)
+			return error_set(err, ret, "cannot lock CPU %u: %s", cpu, strerror(-ret));
+	}
+	return 0;
+}
+
+/*
+ * Locks are taken only inside the directory, so CPUs that are free stay free. They are looked at
+ * before the recovery: a holder that died after it would leave us its settings to take for the
+ * machine's own.
+ */
+static int take_cpus(struct machine *m, const cpu_set_t *cpus, unsigned first, struct error *err)
+{
+	int ret = check_free(&m->dir, cpus, err);
+
+	if (ret < 0)
+		return ret;
+	ret = recover(&m->dir, err);
+	if (ret == -EBADMSG)
+		return ret;
+	if (ret < 0)
+		log_warning("restore", "left from an earlier run: %s", err->text);
+	ret = lock_cpus(&m->dir, cpus, err);
+	if (ret < 0)
+		return ret;
+	m->roster_fd = roster_create(m->dir.fd, first, err);
+	return m->roster_fd < 0 ? m->roster_fd : 0;
+}
+
+static int claim(struct machine *m, const struct platform *platform, struct error *err)
+{
+	nsec_t give_up_ns = clock_now() + CLAIM_PATIENCE_NS;
+	cpu_set_t cpus;
+
+	cpulist_of_platform(platform, &cpus);
+	for (;;) {
+		int ret = statedir_enter(&m->dir, err);
+
+		if (ret < 0)
+			return ret;
+		ret = take_cpus(m, &cpus, platform->cpus[0].id, err);
+		statedir_leave(&m->dir);
+		if (ret != -EBUSY || clock_now() > give_up_ns)
+			return ret;
+		sleep_until(clock_now() + RETRY_NS);
+	}
+}
+
+int machine_claim(const char *state_dir, const struct platform *platform, struct machine **machine,
+		  struct error *err)
+{
+	struct machine *m = calloc(1, sizeof(*m));
+
+	if (!m)
+		return error_set(err, -ENOMEM, "out of memory");
+	int ret = statedir_open(&m->dir, state_dir, true, err);
+
+	if (ret == 0) {
+		ret = claim(m, platform, err);
+		if (ret < 0)
+			statedir_close(&m->dir);
+	}
+	if (ret < 0)
+		free(m);
+	else
+		*machine = m;
+	return ret;
+}
+
+/* On success the caller is inside the directory, and leaves it. */
+static int enter_and_load(const struct statedir *dir, struct state *state, struct error *err)
+{
+	int ret = statedir_enter(dir, err);
+
+	if (ret == 0)
+		ret = state_load(dir->fd, state, err);
+	if (ret < 0)
+		statedir_leave(dir);
+	return ret;
+}
+
+static int lift_rt_limit(const struct statedir *dir, struct state *state, struct error *err)
+{
+	bool recorded = state->has_rt_runtime;
+	int64_t runtime_us;
+	int ret = sysfs_read_number(SYSFS(RT_RUNTIME_PATH), &runtime_us);
+
+	if (ret < 0)
+		return error_set(err, ret, "cannot read kernel.sched_rt_runtime_us: %s",
+				 strerror(-ret));
+	if (runtime_us == RT_UNLIMITED)
+		return 0;
+	if (!recorded) {
+		state->has_rt_runtime = true;
+		state->rt_runtime_us = runtime_us;
+		ret = state_save(dir->fd, state, err);
+		if (ret < 0)
+			return ret;
+	}
+	ret = sysfs_write_number(SYSFS(RT_RUNTIME_PATH), RT_UNLIMITED);
+	if (ret == 0)
+		return 0;
+	state->has_rt_runtime = recorded;
+	state_save(dir->fd, state, err);
+	return error_set(err, ret, "cannot set kernel.sched_rt_runtime_us: %s", strerror(-ret));
+}
+
+int machine_lift_rt_limit(struct machine *machine, struct error *err)
+{
+	struct state state;
+	int ret = enter_and_load(&machine->dir, &state, err);
+
+	if (ret < 0)
+		return ret;
+	ret = statedir_lock(&machine->dir, LOCK_RT_LIMIT);
+	if (ret < 0)
+		error_format(err, -ret, "cannot lock the real-time limit");
+	else
+		ret = lift_rt_limit(&machine->dir, &state, err);
+	if (ret < 0)
+		statedir_unlock(&machine->dir, LOCK_RT_LIMIT);
+	statedir_leave(&machine->dir);
+	return ret;
+}
+
+int machine_restore_rt_limit(struct machine *machine, struct error *err)
+{
+	struct state state;
+	int ret = enter_and_load(&machine->dir, &state, err);
+
+	if (ret < 0)
+		return ret;
+	statedir_unlock(&machine->dir, LOCK_RT_LIMIT);
+	ret = recover_rt_limit(&machine->dir, &state, err);
+	if (ret == 0)
+		ret = state_save(machine->dir.fd, &state, err);
+	statedir_leave(&machine->dir);
+	return ret;
+}
+
+static int record_governor(const struct statedir *dir, struct state *state, unsigned cpu,
+			   const cpu_set_t *related, struct error *err)
+{
+	/* An entry that could not be put back is older, and so truer, than what is there now. */
+	for (unsigned i = 0; i < state->ngovernors; i++)
+		if (CPU_ISSET(state->governors[i].cpu, related))
+			return 0;
+	if (state->ngovernors == MAX_CPUS)
+		return error_set(err, -ENOSPC, "the state file holds %d governors already",
+				 MAX_CPUS);
+	int ret = governor_save(cpu, &state->governors[state->ngovernors++], err);
+
+	return ret < 0 ? ret : state_save(dir->fd, state, err);
+}
+
+int machine_take_governor(struct machine *machine, unsigned cpu, const cpu_set_t *related,
+			  struct error *err)
+{
+	struct state state;
+	struct error cause;
+	int ret = enter_and_load(&machine->dir, &state, err);
+
+	if (ret < 0)
+		return ret;
+	if (check_free(&machine->dir, related, &cause) < 0)
+		ret = error_set(err, -EBUSY, "%s, which shares its clock with CPU %u", cause.text,
+				cpu);
+	if (ret == 0)
+		ret = lock_cpus(&machine->dir, related, err);
+	if (ret == 0)
+		ret = record_governor(&machine->dir, &state, cpu, related, err);
+	statedir_leave(&machine->dir);
+	return ret < 0 ? ret : governor_take(cpu, err);
+}
+
+int machine_record_worker(struct machine *machine, unsigned index, const struct thread_state *state,
+			  struct error *err)
+{
+	return roster_record(machine->roster_fd, index, state, err);
+}
+
+void machine_forget_worker(struct machine *machine, unsigned index)
+{
+	roster_forget(machine->roster_fd, index);
+}
+
+int machine_release(struct machine *machine, struct error *err)
+{
+	int ret = statedir_enter(&machine->dir, err);
+
+	close(machine->roster_fd);
+	if (ret == 0) {
+		statedir_unlock_from(&machine->dir, LOCK_RT_LIMIT);
+		ret = recover(&machine->dir, err);
+	}
+	statedir_close(&machine->dir);
+	free(machine);
+	return ret;
+}

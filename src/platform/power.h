@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Power figures for a machine's real frequencies. Each fills in the name and powers of @type. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "core/processor.h"
+
+/*
+ * From @model, by interpolation. A model that ends below the top frequency of @type is first
+ * stretched so that the top levels meet, and the name says so.
+ */
+void power_from_model(struct processor *type, const struct processor *model);
+
+/* From the kernel's energy model of @cpu; false if it has none. */
+bool power_from_kernel(struct processor *type, unsigned cpu);
+
+/* From the estimate that docs/deploying.md states. */
+void power_estimate(struct processor *type);

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "config/config.h"
+#include "platform/state.h"
+#include "platform/sysfs.h"
+
+#define MAGIC "mora-state "
+#define VERSION_WORD "1 "
+#define DRAFT_FILE STATE_FILE ".new"
+#define MAX_WORDS 4
+
+int state_header_get(struct state_header *header, struct error *err)
+{
+	char boot_id[40];
+	int ret = sysfs_read(SYSFS("/proc/sys/kernel/random/boot_id"), boot_id, sizeof(boot_id));
+
+	if (ret < 0)
+		return error_set(err, ret, "cannot read the boot id: %s", strerror(-ret));
+	snprintf(header->text, sizeof(header->text), MAGIC VERSION_WORD "%s\n", boot_id);
+	return 0;
+}
+
+int state_header_check(const char *line, const char *name, struct error *err)
+{
+	struct state_header ours;
+	int ret = state_header_get(&ours, err);
+
+	if (ret < 0)
+		return ret;
+	if (!strcmp(line, ours.text))
+		return 1;
+
+	/* A file is never seen half written, unless the power failed: it is then of no use. */
+	if (line[0] == '\0')
+		return 0;
+	if (strncmp(line, MAGIC, strlen(MAGIC)) != 0)
+		return error_set(err, -EBADMSG, "'%s' in the state directory is no state file",
+				 name);
+	if (strcmp(strrchr(line, ' '), strrchr(ours.text, ' ')) != 0)
+		return 0;
+	return error_set(
+		err, -EBADMSG,
+		"another version of morad wrote the state file '%s': run that version with --restore",
+		name);
+}
+
+static bool parse_governor(char *const words[], struct governor_setting *setting)
+{
+	struct error ignored;
+	uint64_t cpu, freq_khz;
+
+	if (parse_unsigned(words[1], 0, CPU_SETSIZE - 1, &cpu, &ignored) < 0 ||
+	    parse_unsigned(words[3], 0, UINT32_MAX, &freq_khz, &ignored) < 0 ||
+	    strlen(words[2]) >= sizeof(setting->name))
+		return false;
+	setting->cpu = cpu;
+	setting->freq_khz = freq_khz;
+	snprintf(setting->name, sizeof(setting->name), "%s", words[2]);
+	return true;
+}
+
+static bool parse_line(char *line, struct state *state)
+{
+	char *words[MAX_WORDS + 1], *rest;
+	struct error ignored;
+	unsigned count = 0;
+	uint64_t value;
+
+	while (count <= MAX_WORDS && (words[count] = strtok_r(count ? NULL : line, " \n", &rest)))
+		count++;
+	if (count == 4 && !strcmp(words[0], "governor") && state->ngovernors < MAX_CPUS)
+		return parse_governor(words, &state->governors[state->ngovernors++]);
+	if (count != 2 || strcmp(words[0], "sched_rt_runtime_us") != 0 ||
+	    parse_unsigned(words[1], 0, INT32_MAX, &value, &ignored) < 0)
+		return false;
+	state->has_rt_runtime = true;
+	state->rt_runtime_us = (int64_t)value;
+	return true;
+}
+
+static int parse(FILE *file, struct state *state, struct error *err)
+{
+	char line[128];
+	int ret = fgets(line, sizeof(line), file) ? state_header_check(line, STATE_FILE, err) : 0;
+
+	if (ret <= 0)
+		return ret;
+	for (unsigned number = 2; fgets(line, sizeof(line), file); number++)
+		if (!parse_line(line, state))
+			return error_set(err, -EBADMSG,
+					 "line %u of the state file '" STATE_FILE "' is damaged",
+					 number);
+	return 0;
+}
+
+static FILE *open_stream(int dir_fd, const char *name, int flags, const char *mode)
+{
+	int fd = openat(dir_fd, name, flags | O_NOFOLLOW | O_CLOEXEC, 0600);
+	FILE *file = fd < 0 ? NULL : fdopen(fd, mode);
+
+	if (fd >= 0 && !file)
+		close(fd);
+	return file;
+}
+
+int state_load(int dir_fd, struct state *state, struct error *err)
+{
+	FILE *file = open_stream(dir_fd, STATE_FILE, O_RDONLY, "r");
+
+	state->has_rt_runtime = false;
+	state->ngovernors = 0;
+	if (!file)
+		return errno == ENOENT ? 0 : error_errno(err, "cannot read the state file");
+	int ret = parse(file, state, err);
+
+	if (ferror(file))
+		ret = error_set(err, -EIO, "cannot read the state file");
+	fclose(file);
+	return ret;
+}
+
+static void print(FILE *file, const struct state *state)
+{
+	if (state->has_rt_runtime)
+		fprintf(file, "sched_rt_runtime_us %" PRId64 "\n", state->rt_runtime_us);
+	for (unsigned i = 0; i < state->ngovernors; i++) {
+		const struct governor_setting *g = &state->governors[i];
+
+		fprintf(file, "governor %u %s %" PRIu32 "\n", g->cpu, g->name, g->freq_khz);
+	}
+}
+
+/* There is no fsync: whatever loses the page cache also resets the settings. */
+int state_save(int dir_fd, const struct state *state, struct error *err)
+{
+	struct state_header header;
+
+	if (!state->has_rt_runtime && state->ngovernors == 0) {
+		if (unlinkat(dir_fd, STATE_FILE, 0) < 0 && errno != ENOENT)
+			return error_errno(err, "cannot remove the state file");
+		return 0;
+	}
+	int ret = state_header_get(&header, err);
+
+	if (ret < 0)
+		return ret;
+	FILE *file = open_stream(dir_fd, DRAFT_FILE, O_WRONLY | O_CREAT | O_TRUNC, "w");
+
+	if (!file)
+		return error_errno(err, "cannot write the state file");
+	fputs(header.text, file);
+	print(file, state);
+	bool failed = ferror(file);
+
+	if (fclose(file) != 0 || failed || renameat(dir_fd, DRAFT_FILE, dir_fd, STATE_FILE) < 0) {
+		ret = error_errno(err, "cannot write the state file");
+		unlinkat(dir_fd, DRAFT_FILE, 0);
+	}
+	return ret;
+}

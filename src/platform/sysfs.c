@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "platform/sysfs.h"
+
+#define NUMBER_SIZE 24
+
+const char *sysfs_root = "";
+
+struct sysfs_path sysfs_path(const char *format, ...)
+{
+	struct sysfs_path path;
+	va_list args;
+
+	snprintf(path.text, sizeof(path.text), "%s", sysfs_root);
+	size_t len = strlen(path.text);
+
+	va_start(args, format);
+	vsnprintf(path.text + len, sizeof(path.text) - len, format, args);
+	va_end(args);
+	return path;
+}
+
+int sysfs_pread(int fd, char *text, size_t size)
+{
+	ssize_t len = pread(fd, text, size - 1, 0);
+
+	text[len < 0 ? 0 : len] = '\0';
+	if (len < 0)
+		return -errno;
+	text[strcspn(text, "\n")] = '\0';
+	return 0;
+}
+
+int sysfs_read(const char *path, char *text, size_t size)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+
+	text[0] = '\0';
+	if (fd < 0)
+		return -errno;
+	int ret = sysfs_pread(fd, text, size);
+
+	close(fd);
+	return ret;
+}
+
+static int parse_number(const char *text, int64_t *value)
+{
+	char *end;
+	int64_t number = strtoll(text, &end, 10);
+
+	if (end == text || *end)
+		return -EINVAL;
+	*value = number;
+	return 0;
+}
+
+int sysfs_pread_number(int fd, int64_t *value)
+{
+	char text[NUMBER_SIZE];
+	int ret = sysfs_pread(fd, text, sizeof(text));
+
+	return ret < 0 ? ret : parse_number(text, value);
+}
+
+int sysfs_read_number(const char *path, int64_t *value)
+{
+	char text[NUMBER_SIZE];
+	int ret = sysfs_read(path, text, sizeof(text));
+
+	return ret < 0 ? ret : parse_number(text, value);
+}
+
+int sysfs_read_cpus(const char *path, cpu_set_t *cpus)
+{
+	struct cpulist_text list;
+	struct error ignored;
+	int ret = sysfs_read(path, list.text, sizeof(list.text));
+
+	return ret < 0 ? ret : cpulist_parse(list.text, cpus, &ignored);
+}
+
+int sysfs_write(const char *path, const char *text)
+{
+	int fd = open(path, O_WRONLY | O_TRUNC | O_CLOEXEC);
+
+	if (fd < 0)
+		return -errno;
+	int ret = write(fd, text, strlen(text)) < 0 ? -errno : 0;
+
+	close(fd);
+	return ret;
+}
+
+int sysfs_write_number(const char *path, int64_t value)
+{
+	char text[NUMBER_SIZE];
+
+	snprintf(text, sizeof(text), "%" PRId64 "\n", value);
+	return sysfs_write(path, text);
+}
+
+int sysfs_pwrite_number(int fd, int64_t value)
+{
+	char text[NUMBER_SIZE];
+	int len = snprintf(text, sizeof(text), "%" PRId64 "\n", value);
+
+	return pwrite(fd, text, len, 0) < 0 ? -errno : 0;
+}
+
+int sysfs_online_cpus(cpu_set_t *cpus)
+{
+	int ret = sysfs_read_cpus(SYSFS(CPU_DIR "/online"), cpus);
+
+	if (ret != -ENOENT)
+		return ret;
+	return sched_getaffinity(0, sizeof(*cpus), cpus) < 0 ? -errno : 0;
+}

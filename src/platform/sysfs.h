@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The kernel's small text files, under /sys and /proc/sys. All return 0 or -errno. */
+#pragma once
+
+#include <sched.h>
+#include <stdint.h>
+
+#include "config/cpulist.h"
+
+#define CPU_DIR "/sys/devices/system/cpu"
+#define RT_RUNTIME_PATH "/proc/sys/kernel/sched_rt_runtime_us"
+
+/* Goes before every path. It is empty but in tests, which bring a tree of their own. */
+extern const char *sysfs_root;
+
+struct sysfs_path {
+	char text[256];
+};
+
+struct sysfs_path sysfs_path(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* For an argument: the path lives to the end of the full expression. */
+#define SYSFS(...) (sysfs_path(__VA_ARGS__).text)
+#define CPUFREQ_FILE(cpu, name) SYSFS(CPU_DIR "/cpu%u/cpufreq/%s", cpu, name)
+
+/* The first line, without its end. The forms that take a descriptor allocate nothing. */
+int sysfs_read(const char *path, char *text, size_t size);
+int sysfs_pread(int fd, char *text, size_t size);
+int sysfs_read_number(const char *path, int64_t *value);
+int sysfs_pread_number(int fd, int64_t *value);
+int sysfs_read_cpus(const char *path, cpu_set_t *cpus);
+
+int sysfs_write(const char *path, const char *text);
+int sysfs_write_number(const char *path, int64_t value);
+int sysfs_pwrite_number(int fd, int64_t value);
+
+/* Where /sys is not mounted, these are the CPUs that we may run on. */
+int sysfs_online_cpus(cpu_set_t *cpus);
+
+/* Two arguments of printf, for "%s %s": such as "CPU 1" or "CPUs 0-2,4". */
+#define NAMED_CPUS(set) CPU_COUNT(set) == 1 ? "CPU" : "CPUs", CPULIST(set)

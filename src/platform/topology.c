@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <string.h>
+
+#include "platform/power.h"
+#include "platform/topology.h"
+
+/* How the cores of a machine compare: by the kernel's capacities if those differ, else by clock. */
+struct yardstick {
+	bool by_capacity;
+	double fastest;
+};
+
+static double sustained_capacity(const struct domain *d)
+{
+	return (double)d->capacity * domain_top_khz(d) / d->peak_khz;
+}
+
+/* A WCET holds for the machine's fastest core, so CPUs that we do not manage count too. */
+static struct yardstick measure_machine(const cpu_set_t *online)
+{
+	uint32_t least = UINT32_MAX, most = 0;
+	double best_capacity = 0, best_khz = 0;
+	struct error ignored;
+	struct domain d;
+	cpu_set_t seen;
+
+	CPU_ZERO(&seen);
+	for (unsigned cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+		if (!CPU_ISSET(cpu, online) || CPU_ISSET(cpu, &seen) ||
+		    domain_read(cpu, &d, &ignored) < 0)
+			continue;
+		CPU_OR(&seen, &seen, &d.related);
+		least = min64(least, d.capacity);
+		most = max64(most, d.capacity);
+		if (sustained_capacity(&d) > best_capacity)
+			best_capacity = sustained_capacity(&d);
+		if (domain_top_khz(&d) > best_khz)
+			best_khz = domain_top_khz(&d);
+	}
+	if (least > 0 && least < most)
+		return (struct yardstick){ true, best_capacity };
+	return (struct yardstick){ false, best_khz };
+}
+
+static void describe_type(struct processor *type, const struct domain *d, struct yardstick stick)
+{
+	double speed = stick.by_capacity ? sustained_capacity(d) : domain_top_khz(d);
+
+	*type = (struct processor){ .capacity = FULL_CAPACITY, .nlevels = d->nlevels };
+	if (speed < stick.fastest)
+		type->capacity = max64(1, (int64_t)(FULL_CAPACITY * speed / stick.fastest));
+	for (unsigned i = 0; i < d->nlevels; i++)
+		type->levels[i].freq_khz = d->freq_khz[i];
+}
+
+static bool same_type(const struct processor *a, const struct processor *b)
+{
+	if (a->capacity != b->capacity || a->nlevels != b->nlevels)
+		return false;
+	for (unsigned i = 0; i < a->nlevels; i++)
+		if (a->levels[i].freq_khz != b->levels[i].freq_khz)
+			return false;
+	return true;
+}
+
+static int assign_type(struct topology *t, unsigned index, const struct config *config,
+		       struct yardstick stick, struct error *err)
+{
+	struct platform *p = &t->platform;
+	struct platform_cpu *cpu = &p->cpus[index];
+	struct processor type;
+
+	describe_type(&type, &t->domains[cpu->domain], stick);
+	for (cpu->type = 0; cpu->type < p->ntypes; cpu->type++)
+		if (same_type(&type, &p->types[cpu->type]))
+			return 0;
+	if (p->ntypes == MAX_CORE_TYPES)
+		return error_set(
+			err, -ENOTSUP,
+			"CPU %u is one type of core more than the %d allowed: manage fewer",
+			cpu->id, MAX_CORE_TYPES);
+	if (!config->processor_auto)
+		power_from_model(&type, platform_processor(&config->model.platform, index));
+	else if (!power_from_kernel(&type, cpu->id))
+		power_estimate(&type);
+	p->types[p->ntypes++] = type;
+	return 0;
+}
+
+static int assign_domain(struct topology *t, struct platform_cpu *cpu, struct error *err)
+{
+	for (cpu->domain = 0; cpu->domain < t->platform.ndomains; cpu->domain++)
+		if (CPU_ISSET(cpu->id, &t->domains[cpu->domain].related))
+			return 0;
+	return domain_read(cpu->id, &t->domains[t->platform.ndomains++], err);
+}
+
+int topology_read(struct topology *topology, const struct config *config, const cpu_set_t *online,
+		  struct error *err)
+{
+	const struct platform *given = &config->model.platform;
+	struct yardstick stick = measure_machine(online);
+	struct platform *p = &topology->platform;
+
+	memset(p, 0, sizeof(*p));
+	p->ncpus = given->ncpus;
+	for (unsigned i = 0; i < p->ncpus; i++) {
+		struct platform_cpu *cpu = &p->cpus[i];
+
+		*cpu = (struct platform_cpu){ .id = given->cpus[i].id, .online = true };
+		int ret = assign_domain(topology, cpu, err);
+
+		if (ret == 0)
+			ret = assign_type(topology, i, config, stick, err);
+		if (ret < 0)
+			return ret;
+		const struct domain *d = &topology->domains[cpu->domain];
+
+		cpu->top_level = domain_level_within(d, d->limit_khz);
+	}
+
+	/* A switch may have to wait for one that is in flight. */
+	p->overhead_ns = config->overhead_auto
+				 ? DEFAULT_OVERHEAD_NS + 2 * topology_latency_ns(topology)
+				 : given->overhead_ns;
+	return 0;
+}
+
+void topology_split(const struct topology *topology, unsigned domain, cpu_set_t *managed,
+		    cpu_set_t *others)
+{
+	CPU_ZERO(managed);
+	for (unsigned i = 0; i < topology->platform.ncpus; i++)
+		if (topology->platform.cpus[i].domain == domain)
+			CPU_SET(topology->platform.cpus[i].id, managed);
+	CPU_XOR(others, &topology->domains[domain].related, managed);
+}
+
+nsec_t topology_latency_ns(const struct topology *topology)
+{
+	nsec_t latency_ns = 0;
+
+	for (unsigned i = 0; i < topology->platform.ndomains; i++)
+		latency_ns = max64(latency_ns, domain_latency_ns(&topology->domains[i]));
+	return latency_ns;
+}
