@@ -21,7 +21,7 @@
 	}
 
 #define TRIAL_HELP                                                                          \
-	"  --duration TIME   how long, such as 20ms or 5s (default: 10 longest periods)\n"  \
+	"  --duration TIME   how long, such as 20ms or 5s (default: 10 periods, or 1s)\n"   \
 	"  --policy NAME     max, off, mote, mora, moraote or pace (default: the file's)\n" \
 	"  --seed N          chooses the actual work of each job (default: 1)\n"            \
 	"  --segments FILE   write each stretch that a job ran, as CSV\n"                   \

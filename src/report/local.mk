@@ -1,10 +1,32 @@
 # SPDX-License-Identifier: GPL-2.0-only
 libinternal_a_SOURCES += \
+	src/report/csv.c \
 	src/report/field.h \
+	src/report/ledger.c src/report/ledger.h \
+	src/report/page.c \
 	src/report/residency.c src/report/residency.h \
 	src/report/summary.c src/report/summary.h src/report/summary_print.c \
-	src/report/text.c src/report/text.h
+	src/report/text.c src/report/text.h \
+	src/report/timeline.c src/report/timeline.h \
+	src/report/trace.c \
+	src/report/writer.c src/report/writer.h
 
 mora_SOURCES += \
-	src/cli/trial.h
-libinternal_a_SOURCES += src/report/ledger.c
+	src/cli/outfile.c src/cli/outfile.h \
+	src/cli/simulate.c \
+	src/cli/trial.c src/cli/trial.h
+
+page_parts = \
+	src/report/page/controls.js \
+	src/report/page/embed.sh \
+	src/report/page/page.css \
+	src/report/page/page.html \
+	src/report/page/schedule.js \
+	src/report/page/tables.js
+EXTRA_DIST += $(page_parts)
+nodist_libinternal_a_SOURCES = src/report/page_template.c
+CLEANFILES += src/report/page_template.c
+
+src/report/page_template.c: $(page_parts)
+	$(AM_V_GEN)$(MKDIR_P) src/report && \
+	$(SHELL) $(srcdir)/src/report/page/embed.sh $(srcdir)/src/report/page >$@.tmp && mv $@.tmp $@

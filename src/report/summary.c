@@ -5,6 +5,7 @@
 #include "analysis/planner.h"
 #include "report/field.h"
 #include "report/summary.h"
+#include "report/text.h"
 
 const char *const miss_cause_keys[MISS_CAUSE_COUNT] = {
 	[MISS_OVERRUN] = "overrun",
@@ -42,19 +43,6 @@ static json_t *count(uint64_t n)
 	return json_integer((json_int_t)n);
 }
 
-/* A power model may be named after a file, and a file's name need not be UTF-8. */
-static json_t *lenient_string(char *text)
-{
-	json_t *string = json_string(text);
-
-	if (string)
-		return string;
-	for (char *c = text; *c; c++)
-		if (*c & 0x80)
-			*c = '?';
-	return json_string(text);
-}
-
 static json_t *energy_source(const struct platform *platform)
 {
 	char text[32 + MAX_CORE_TYPES * (sizeof(platform->types[0].name) + 2)];
@@ -66,7 +54,7 @@ static json_t *energy_source(const struct platform *platform)
 		if (i == 0 || strcmp(name, platform->types[i - 1].name) != 0)
 			end = stpcpy(stpcpy(end, i ? ", " : ""), name);
 	}
-	return lenient_string(text);
+	return text_to_json(text);
 }
 
 static json_t *describe_frequencies(const struct processor *type, const struct ledger_cpu *account)

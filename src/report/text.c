@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "report/text.h"
@@ -45,10 +46,25 @@ void text_put_csv(const char *text, FILE *out)
 	fputc('"', out);
 }
 
+json_t *text_to_json(const char *text)
+{
+	json_t *string = json_string(text);
+	char *copy = string ? NULL : strdup(text);
+
+	if (!copy)
+		return string;
+	for (char *c = copy; *c; c++)
+		if (*c & 0x80)
+			*c = '?';
+	string = json_string(copy);
+	free(copy);
+	return string;
+}
+
 void text_put_json(const char *text, FILE *out)
 {
 	for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-		if (*c < ' ' || strchr("\"\\<>&", *c))
+		if (*c < ' ' || strchr("\"\\", *c))
 			fprintf(out, "\\u%04x", *c);
 		else
 			fputc(*c, out);

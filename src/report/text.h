@@ -2,6 +2,7 @@
 /* Quantities for people, and names made plain text in each format. */
 #pragma once
 
+#include <jansson.h>
 #include <stdio.h>
 
 #include "base/format.h"
@@ -16,7 +17,10 @@ struct short_text format_frequency(int64_t khz);
 /* A field of RFC 4180. An apostrophe goes before what a spreadsheet would take for a formula. */
 void text_put_csv(const char *text, FILE *out);
 
-/* The inside of a JSON string, which is also safe within an HTML script element. */
+/* For a file's name, which need not be UTF-8: if it is not, all but ASCII becomes '?'. */
+json_t *text_to_json(const char *text);
+
+/* The inside of a JSON string. */
 void text_put_json(const char *text, FILE *out);
 
 /* The inside of a Prometheus label's value. */

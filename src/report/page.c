@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The HTML report: the summary and a part of the schedules as data, which its scripts draw. */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "report/summary.h"
+#include "report/writer.h"
+
+/* The page stays near a megabyte. It keeps what surrounds the first miss, or else the end. */
+#define KEPT_ITEMS 32768
+#define LISTED_MISSES 100
+
+/* The build makes this from page.html, with page.css and the scripts where it includes them. */
+extern const unsigned char page_template[];
+
+#define DATA_MARK "@DATA@"
+
+struct item {
+	bool is_segment;
+	union {
+		struct segment segment;
+		struct event event;
+	};
+};
+
+struct page {
+	struct writer writer;
+	nsec_t from_ns; /* nothing after this has been forgotten */
+	uint64_t count;
+	uint64_t count_at_first_miss;
+	unsigned nmisses;
+	struct event misses[LISTED_MISSES];
+	struct item items[KEPT_ITEMS]; /* a ring */
+};
+
+static void keep(struct page *p, struct item item)
+{
+	struct item *slot = &p->items[p->count % KEPT_ITEMS];
+
+	if (p->count++ >= KEPT_ITEMS)
+		p->from_ns = max64(p->from_ns,
+				   slot->is_segment ? slot->segment.end_ns : slot->event.time_ns);
+	*slot = item;
+}
+
+static void take_segment(struct writer *w, const struct segment *segment)
+{
+	keep((struct page *)w, (struct item){ .is_segment = true, .segment = *segment });
+}
+
+static void take_event(struct writer *w, const struct event *event)
+{
+	struct page *p = (struct page *)w;
+
+	if (event->kind == EVENT_MISS && p->nmisses < LISTED_MISSES) {
+		if (p->nmisses == 0)
+			p->count_at_first_miss = p->count;
+		p->misses[p->nmisses++] = *event;
+	}
+	if (event->time_ns > w->stop_ns)
+		return;
+	if (event->kind == EVENT_RELEASE || event->kind == EVENT_OVERRUN ||
+	    event->kind == EVENT_MISS)
+		keep(p, (struct item){ .event = *event });
+
+	/* Only a dispatch is sure to tell the present time. */
+	if (event->kind == EVENT_DISPATCH && p->nmisses && p->count >= KEPT_ITEMS * 3 / 4 &&
+	    p->count - p->count_at_first_miss >= KEPT_ITEMS / 4)
+		w->stop_ns = event->time_ns;
+}
+
+static void put_segment(const struct writer *w, const struct segment *s)
+{
+	fprintf(w->out, "[\"%c\",%d,%" PRIu64 ",%" PRId64 ",%" PRId64 ",%d,%.4g,%u]",
+		s->offline ? 'o' : 'a', s->task, s->job, s->start_ns, s->end_ns, s->cpu,
+		segment_speed(s, &w->model->platform), s->reason);
+}
+
+static void put_event(FILE *out, const struct event *e)
+{
+	int kind = e->kind == EVENT_RELEASE ? 'r' : e->kind == EVENT_MISS ? 'm' : 'v';
+
+	fprintf(out, "[\"%c\",%d,%" PRIu64 ",%" PRId64 ",%" PRId64, kind, e->task, e->job,
+		e->time_ns, e->kind == EVENT_OVERRUN ? e->time_ns : e->value);
+	if (e->kind == EVENT_MISS)
+		fprintf(out, ",\"%s\"", miss_cause_texts[e->detail]);
+	fputc(']', out);
+}
+
+static void put_data(const struct page *p, const char *summary)
+{
+	FILE *out = p->writer.out;
+	uint64_t first = p->count > KEPT_ITEMS ? p->count - KEPT_ITEMS : 0;
+
+	/* In JSON a '<' can only be within a string, where an escape keeps it from the parser. */
+	fputs("{\"summary\":", out);
+	for (; *summary; summary++) {
+		if (*summary == '<')
+			fputs("\\u003c", out);
+		else
+			fputc(*summary, out);
+	}
+	fprintf(out, ",\n\"from_ns\":%" PRId64 ",\"until_ns\":%" PRId64 ",\n\"misses\":[",
+		p->from_ns, p->writer.stop_ns);
+	for (unsigned i = 0; i < p->nmisses; i++) {
+		fputs(i ? ",\n" : "\n", out);
+		put_event(out, &p->misses[i]);
+	}
+	fputs("],\n\"items\":[", out);
+	for (uint64_t n = first; n < p->count; n++) {
+		const struct item *item = &p->items[n % KEPT_ITEMS];
+
+		fputs(n > first ? ",\n" : "\n", out);
+		if (item->is_segment)
+			put_segment(&p->writer, &item->segment);
+		else
+			put_event(out, &item->event);
+	}
+	fputs("]}", out);
+}
+
+static int end(struct writer *w, const json_t *summary)
+{
+	const char *template = (const char *)page_template;
+	const char *mark = strstr(template, DATA_MARK);
+	char *text = json_dumps(summary, JSON_COMPACT | JSON_REAL_PRECISION(12));
+
+	if (!text)
+		return -ENOMEM;
+	fwrite(template, 1, (size_t)(mark - template), w->out);
+	put_data((struct page *)w, text);
+	fputs(mark + strlen(DATA_MARK), w->out);
+	free(text);
+	return 0;
+}
+
+const struct format format_page = {
+	.size = sizeof(struct page),
+	.event = take_event,
+	.segment = take_segment,
+	.end = end,
+};

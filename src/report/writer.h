@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The files that are made from a run's events, behind one interface. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "report/timeline.h"
+
+/* Each format's state starts with this. */
+struct writer {
+	const struct format *format;
+	const struct model *model;
+	struct timeline *timeline;
+	FILE *out;
+	nsec_t stop_ns; /* where the segments end; a format may lower it */
+};
+
+/* All but @segment are optional. */
+struct format {
+	size_t size; /* of its state, which starts as zeros */
+	void (*begin)(struct writer *writer);
+	void (*event)(struct writer *writer, const struct event *event);
+	void (*segment)(struct writer *writer, const struct segment *segment);
+	int (*end)(struct writer *writer, const json_t *summary);
+};
+
+extern const struct format format_csv;	 /* the actual schedule's segments */
+extern const struct format format_trace; /* Chrome's trace events */
+extern const struct format format_page;	 /* HTML; its summary also has "title" and "policies" */
+
+/* @model must outlive the writer. Returns NULL if memory is short. */
+struct writer *writer_create(const struct format *format, const struct model *model, FILE *out);
+void writer_destroy(struct writer *writer);
+
+/* @event with its instants counted from @origin_ns. It happens at 0 if it was earlier. */
+struct event event_since(const struct event *event, nsec_t origin_ns);
+
+/* Times count from 0. An event whose serial is not the model's is of a task that has left. */
+void writer_take(struct writer *writer, const struct event *event);
+
+/* Returns 0 or -ENOMEM. Errors of the stream are left for whoever closes it. */
+int writer_finish(struct writer *writer, nsec_t end_ns, const json_t *summary);
+
+/* For the formats. */
+const char *writer_task_name(const struct writer *writer, int task, uint32_t serial);
