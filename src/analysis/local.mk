@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
 libinternal_a_SOURCES += \
 	src/analysis/admission.c src/analysis/admission.h \
+	src/analysis/advice.c src/analysis/advice.h \
 	src/analysis/baruah.c \
 	src/analysis/demand.c \
 	src/analysis/density.c \
 	src/analysis/draft.h \
+	src/analysis/explain.c src/analysis/explain.h \
 	src/analysis/fraction.h \
+	src/analysis/load.h \
 	src/analysis/placement.c \
 	src/analysis/planner.c src/analysis/planner.h \
 	src/analysis/power.c src/analysis/power.h \
@@ -20,6 +23,10 @@ libinternal_a_SOURCES += \
 	src/sim/generator.c src/sim/generator.h
 
 mora_SOURCES += \
+	src/cli/check.c src/cli/check.h \
+	src/cli/check_forecast.c \
+	src/cli/check_json.c \
+	src/cli/check_text.c \
 	src/cli/experiment.c src/cli/experiment.h \
 	src/cli/experiment_figure.c \
 	src/cli/experiment_table.c

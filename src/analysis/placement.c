@@ -3,22 +3,15 @@
 #include <math.h>
 
 #include "analysis/draft.h"
+#include "analysis/load.h"
 #include "analysis/power.h"
-
-/* A cluster's tasks so far, at its ceiling and with their overhead. */
-struct load {
-	unsigned ntasks;
-	double density;
-	double max_density;
-	double utilization;
-};
 
 struct packing {
 	struct draft *draft;
 	enum fit fit;
 	bool failed; /* some task fits nowhere, so that tests are of no more use */
 	uint32_t ceilings_khz[MAX_CPUS];
-	struct load loads[MAX_CPUS];
+	struct load loads[MAX_CPUS]; /* so far, at those ceilings */
 	struct power_curve curves[MAX_CORE_TYPES];
 };
 
@@ -68,13 +61,9 @@ static struct load load_with(const struct packing *pk, unsigned cluster, unsigne
 	const struct task *t = &d->model->tasks[task];
 	nsec_t budget_ns =
 		speed_budget(p, scale_to_processor(t->wcet_ns, p), pk->ceilings_khz[cluster]);
-	double cost_ns = (double)(budget_ns + 2 * d->plan->overhead_ns);
 	struct load load = pk->loads[cluster];
 
-	load.ntasks++;
-	load.density += cost_ns / (double)t->deadline_ns;
-	load.max_density = fmax(load.max_density, cost_ns / (double)t->deadline_ns);
-	load.utilization += cost_ns / (double)t->period_ns;
+	load_add(&load, budget_ns + 2 * d->plan->overhead_ns, t->deadline_ns, t->period_ns);
 	return load;
 }
 

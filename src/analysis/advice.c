@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "analysis/advice.h"
+#include "analysis/planner.h"
+
+/* The effort of each question, and the least that a try gets when that has run out. */
+#define QUESTION_STEPS (PLAN_STEPS / 2)
+#define LEAST_STEPS 100000
+
+/* What a try costs beside its tests, for each task. */
+#define STEPS_PER_TASK 200
+
+/* WCETs are scaled in so many parts. */
+#define WHOLE 1000
+
+const char *const remedy_lines[REMEDY_COUNT] = {
+	[REMEDY_AUTO_SPEED] = "offline_speed = auto",
+	[REMEDY_EDF] = "priority = edf",
+	[REMEDY_GLOBAL] = "placement = global",
+	[REMEDY_PARTITIONED] = "placement = partitioned",
+	[REMEDY_PACE] = "policy = pace",
+};
+
+struct inquiry {
+	const struct model *original;
+	struct model model; /* as changed for one try */
+	int64_t steps;
+	bool out_of_memory;
+
+	/* The task that is being shrunk, and by what steps. */
+	unsigned task;
+	nsec_t unit_ns;
+};
+
+typedef void change_fn(struct inquiry *q, int64_t amount);
+
+static bool admits(struct inquiry *q, change_fn *change, int64_t amount)
+{
+	struct plan_request request = {
+		.tests = TESTS_ALL,
+		.steps = max64(q->steps / 2, LEAST_STEPS),
+		.verdict_only = true,
+	};
+
+	q->model.platform = q->original->platform;
+	q->model.scheduler = q->original->scheduler;
+	for (unsigned i = 0; i < q->model.ntasks; i++)
+		q->model.tasks[i] = q->original->tasks[i];
+	change(q, amount);
+
+	struct plan *plan = plan_make_with(&q->model, &request);
+	bool admitted = plan && plan->admitted;
+
+	q->out_of_memory |= !plan;
+	q->steps -= request.steps_spent + STEPS_PER_TASK * (int64_t)q->model.ntasks;
+	free(plan);
+	return admitted;
+}
+
+/* The admitted amount that is nearest to a @refused one, which may lie on either side. */
+static int64_t bisect(struct inquiry *q, change_fn *change, int64_t admitted, int64_t refused)
+{
+	while (llabs(refused - admitted) > 1) {
+		int64_t middle = admitted + (refused - admitted) / 2;
+
+		if (admits(q, change, middle))
+			admitted = middle;
+		else
+			refused = middle;
+	}
+	return admitted;
+}
+
+static void scale_wcets(struct inquiry *q, int64_t parts)
+{
+	for (struct task *t = q->model.tasks; t < q->model.tasks + q->model.ntasks; t++)
+		t->wcet_ns = div_up(t->wcet_ns * parts, WHOLE);
+}
+
+static double density_of(const struct task *t)
+{
+	return task_present(t) ? (double)t->wcet_ns / (double)t->deadline_ns : 0;
+}
+
+static double find_wcet_factor(struct inquiry *q, bool admitted)
+{
+	double max_density = 0;
+
+	for (unsigned i = 0; i < q->model.ntasks; i++)
+		max_density = fmax(max_density, density_of(&q->original->tasks[i]));
+	if (max_density == 0)
+		return 0;
+
+	/* Beyond this, some WCET exceeds its deadline. */
+	int64_t too_much = (int64_t)(WHOLE / max_density * (1 + ROUNDING)) + 1;
+
+	q->steps = QUESTION_STEPS;
+	return (double)(admitted ? bisect(q, scale_wcets, WHOLE, too_much)
+				 : bisect(q, scale_wcets, 0, WHOLE)) /
+	       WHOLE;
+}
+
+static void add_cpus(struct inquiry *q, int64_t count)
+{
+	struct platform *p = &q->model.platform;
+	unsigned type = 0;
+
+	for (unsigned i = 1; i < p->ntypes; i++)
+		if (p->types[i].capacity > p->types[type].capacity)
+			type = i;
+	while (count-- > 0)
+		p->cpus[p->ncpus++] = (struct platform_cpu){
+			.type = type,
+			.domain = p->ndomains++,
+			.top_level = p->types[type].nlevels - 1,
+			.online = true,
+		};
+}
+
+static unsigned find_cpus(struct inquiry *q)
+{
+	unsigned ncpus = q->original->platform.ncpus;
+	int64_t most = min64(q->model.ntasks, MAX_CPUS - ncpus);
+
+	q->steps = QUESTION_STEPS;
+	if (!admits(q, add_cpus, most))
+		return 0;
+	return ncpus + (unsigned)bisect(q, add_cpus, most, 0);
+}
+
+static void set_wcet(struct inquiry *q, int64_t units)
+{
+	q->model.tasks[q->task].wcet_ns = units * q->unit_ns;
+}
+
+/* Enters @task in the advice if it can keep more of its WCET than the one that is there. */
+static void try_shrinking(struct inquiry *q, unsigned task, struct advice *advice)
+{
+	nsec_t wcet_ns = q->original->tasks[task].wcet_ns;
+	double best_part = advice->task == NONE
+				   ? 0
+				   : (double)advice->wcet_ns /
+					     (double)q->original->tasks[advice->task].wcet_ns;
+
+	/* Three digits, so that what is printed is what was tried. */
+	q->task = task;
+	for (q->unit_ns = 1; wcet_ns / q->unit_ns >= 1000;)
+		q->unit_ns *= 10;
+
+	int64_t whole = div_up(wcet_ns, q->unit_ns);
+	int64_t least =
+		(int64_t)(best_part * (double)wcet_ns / (double)q->unit_ns * (1 + ROUNDING)) + 1;
+
+	if (least < whole && admits(q, set_wcet, least)) {
+		advice->task = (int)task;
+		advice->wcet_ns = bisect(q, set_wcet, least, whole) * q->unit_ns;
+	}
+}
+
+/* The dense tasks go first, for they are the likeliest, and the effort may not last for all. */
+static void find_task(struct inquiry *q, struct advice *advice)
+{
+	bool tried[MAX_TASKS] = { false };
+
+	for (q->steps = QUESTION_STEPS; q->steps > 0;) {
+		double most = 0;
+		int densest = NONE;
+
+		for (unsigned i = 0; i < q->model.ntasks; i++) {
+			if (!tried[i] && density_of(&q->original->tasks[i]) > most) {
+				most = density_of(&q->original->tasks[i]);
+				densest = (int)i;
+			}
+		}
+		if (densest == NONE)
+			return;
+		tried[densest] = true;
+		try_shrinking(q, (unsigned)densest, advice);
+	}
+}
+
+static void apply_remedy(struct inquiry *q, int64_t remedy)
+{
+	struct scheduler *s = &q->model.scheduler;
+
+	if (remedy == REMEDY_AUTO_SPEED)
+		s->offline_speed = 0;
+	else if (remedy == REMEDY_EDF)
+		s->priority = PRIORITY_EDF;
+	else if (remedy == REMEDY_GLOBAL)
+		s->placement = PLACEMENT_GLOBAL;
+	else if (remedy == REMEDY_PARTITIONED)
+		s->placement = PLACEMENT_PARTITIONED;
+	else
+		s->policy = POLICY_PACE;
+}
+
+static void find_remedies(struct inquiry *q, struct advice *advice)
+{
+	const struct scheduler *s = &q->original->scheduler;
+	bool chooses = s->placement == PLACEMENT_AUTO && s->policy == POLICY_PACE;
+	const bool untried[REMEDY_COUNT] = {
+		[REMEDY_AUTO_SPEED] = s->offline_speed > 0,
+		[REMEDY_EDF] = s->priority != PRIORITY_EDF,
+		[REMEDY_GLOBAL] = s->placement == PLACEMENT_PARTITIONED,
+		[REMEDY_PARTITIONED] = s->placement != PLACEMENT_PARTITIONED && !chooses,
+		[REMEDY_PACE] = s->placement == PLACEMENT_AUTO && !chooses,
+	};
+
+	q->steps = QUESTION_STEPS;
+	for (unsigned remedy = 0; remedy < REMEDY_COUNT; remedy++)
+		advice->remedies[remedy] = untried[remedy] && admits(q, apply_remedy, remedy);
+}
+
+int advice_make(const struct model *model, bool admitted, struct advice *advice)
+{
+	struct task *tasks = calloc(model->ntasks + 1, sizeof(*tasks));
+	struct inquiry q = { .original = model,
+			     .model = { .ntasks = model->ntasks, .tasks = tasks } };
+
+	if (!tasks)
+		return -ENOMEM;
+	*advice = (struct advice){ .wcet_factor = find_wcet_factor(&q, admitted), .task = NONE };
+	if (!admitted) {
+		advice->ncpus = find_cpus(&q);
+		find_task(&q, advice);
+		find_remedies(&q, advice);
+	}
+	free(tasks);
+	return q.out_of_memory ? -ENOMEM : 0;
+}

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* How near a model is to the edge of admission, and what would bring a refused one within it. */
+#pragma once
+
+#include "core/plan.h"
+
+enum remedy {
+	REMEDY_AUTO_SPEED,
+	REMEDY_EDF,
+	REMEDY_GLOBAL,
+	REMEDY_PARTITIONED,
+	REMEDY_PACE,
+	REMEDY_COUNT,
+};
+
+/* The line of the ini file that each stands for. */
+extern const char *const remedy_lines[REMEDY_COUNT];
+
+/* Each change was tried alone, and admitted. The effort is bounded, so a smaller one may exist. */
+struct advice {
+	double wcet_factor; /* by which all WCETs can be multiplied; 0 if none was found */
+
+	/* For a refused model only. */
+	unsigned ncpus; /* in all, with more of the fastest type; 0 if none was found */
+	int task;	/* the one whose WCET has to shrink by the least part; or NONE */
+	nsec_t wcet_ns; /* what it has to shrink to */
+	bool remedies[REMEDY_COUNT];
+};
+
+/* @admitted is the verdict of the model's plan. Returns 0 or -ENOMEM. */
+int advice_make(const struct model *model, bool admitted, struct advice *advice);

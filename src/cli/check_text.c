@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The findings of `mora check`, for people. */
+#include <stdio.h>
+
+#include "analysis/explain.h"
+#include "cli/check.h"
+#include "config/cpulist.h"
+#include "report/text.h"
+
+static void print_verdict(const struct findings *f)
+{
+	const struct model *model = &f->config->model;
+	const struct plan *plan = f->plan;
+
+	if (plan->admitted)
+		puts("Admitted.");
+	else
+		printf("Not admitted: %s.\n", f->reason.text);
+	if (f->gave_up)
+		puts("A test gave up, so the set is not shown to be safe, though it may be.");
+	if (!plan->admitted && !f->config->admission)
+		puts("With admission = off it runs all the same, and may miss deadlines.");
+
+	printf("%u task%s, policy %s, %s %s, overhead %s\n", model->ntasks,
+	       model->ntasks == 1 ? "" : "s", policy_names[plan->policy],
+	       placement_names[plan->placement], plan->priority == PRIORITY_EDF ? "EDF" : "DM",
+	       DURATION(plan->overhead_ns));
+}
+
+static void print_cluster(const struct findings *f, unsigned cluster)
+{
+	const struct platform *platform = &f->config->model.platform;
+	const struct plan_cluster *c = &f->plan->clusters[cluster];
+	struct load load = plan_cluster_load(&f->config->model, f->plan, cluster);
+	cpu_set_t cpus;
+
+	CPU_ZERO(&cpus);
+	for (unsigned i = 0; i < platform->ncpus; i++)
+		if (f->plan->cpus[i].cluster == (int)cluster)
+			CPU_SET(platform->cpus[i].id, &cpus);
+	printf("  %-8s %5u %12.3f %8.3f  ", CPULIST(&cpus), load.ntasks, load.utilization,
+	       load.density);
+	if (load.ntasks)
+		printf("%-14s %.3g (%s)\n", c->test ? c->test : "none", c->offline_speed,
+		       FREQUENCY((int64_t)(c->offline_speed *
+						   processor_top_khz(&platform->types[c->type]) +
+					   0.5)));
+	else
+		puts("-              -");
+}
+
+static void print_clusters(const struct findings *f)
+{
+	printf("\n  %-8s %5s %12s %8s  %-14s %s\n", "CPUs", "tasks", "utilization", "density",
+	       "admitted by", "offline speed");
+	for (unsigned cluster = 0; cluster < f->plan->nclusters; cluster++)
+		print_cluster(f, cluster);
+}
+
+static void print_advice(const struct findings *f)
+{
+	const struct model *model = &f->config->model;
+	const struct advice *a = &f->advice;
+	bool any = a->ncpus || a->task != NONE || a->wcet_factor > 0;
+
+	for (unsigned remedy = 0; remedy < REMEDY_COUNT; remedy++)
+		any |= a->remedies[remedy];
+	if (!any) {
+		puts("\nNo single change was found that admits it; lengthen the deadlines, or\n"
+		     "lessen the overhead.");
+		return;
+	}
+
+	puts("\nAny one of these would admit it:");
+	for (unsigned remedy = 0; remedy < REMEDY_COUNT; remedy++)
+		if (a->remedies[remedy])
+			printf("  %s\n", remedy_lines[remedy]);
+	if (a->ncpus)
+		printf("  %u CPUs instead of %u\n", a->ncpus, model->platform.ncpus);
+	if (a->task != NONE)
+		printf("  shrink the wcet of task %s by %s, to %s\n", model->tasks[a->task].name,
+		       DURATION(model->tasks[a->task].wcet_ns - a->wcet_ns), DURATION(a->wcet_ns));
+	if (a->wcet_factor > 0)
+		printf("  shrink every wcet by %.1f%%\n", 100 * (1 - a->wcet_factor));
+}
+
+static void print_forecast(const struct findings *f)
+{
+	const struct platform *platform = &f->config->model.platform;
+
+	printf("\nExpected energy, modelled (");
+	for (unsigned type = 0; type < platform->ntypes; type++)
+		printf("%s%s", type ? ", " : "", platform->types[type].name);
+	printf(") over %s:\n", DURATION(f->forecast.duration_ns));
+	printf("  %-8s %7s %12s  %-12s %s\n", "policy", "vs max", "mean power", "placement",
+	       "offline speed");
+
+	for (unsigned policy = 0; policy < POLICY_COUNT; policy++) {
+		const struct prospect *p = &f->forecast.prospects[policy];
+
+		printf("%c %-8s ", policy == f->plan->policy ? '*' : ' ', policy_names[policy]);
+		if (p->simulated)
+			printf("%6.1f%% %9.1f mW  %-12s %.3g%s\n", 100 * p->energy_vs_max,
+			       p->power_mw, placement_names[p->placement], p->offline_speed,
+			       p->admitted ? "" : " (not admitted)");
+		else
+			puts("not admitted");
+	}
+}
+
+void findings_print(const struct findings *f)
+{
+	print_verdict(f);
+	if (f->config->model.ntasks)
+		print_clusters(f);
+	if (!f->plan->admitted)
+		print_advice(f);
+	else if (f->advice.wcet_factor > 0)
+		printf("\nHeadroom: every wcet can grow by %.1f%%.\n",
+		       100 * (f->advice.wcet_factor - 1));
+	if (f->forecast.duration_ns)
+		print_forecast(f);
+	if (f->saves_little)
+		printf("\nSlowing down pays little with this power table: at best, work takes %.0f%% less\n"
+		       "energy than at top speed.\n",
+		       100 * f->best_saving);
+}
