@@ -8,8 +8,6 @@
 #include "config/decode.h"
 #include "core/units.h"
 
-#define MAX_FILE_BYTES ((size_t)MAX_FILE_MIB << 20)
-
 /* By the byte-order mark, or else by where the first character, which is ASCII, has its zeros. */
 static const char *wide_encoding(const unsigned char *b, size_t size)
 {

@@ -5,6 +5,7 @@
 #include "config/faults.h"
 
 #define MAX_FILE_MIB 16
+#define MAX_FILE_BYTES ((size_t)MAX_FILE_MIB << 20)
 
 /*
  * Turns UTF-16 and UTF-32 into UTF-8, every kind of line end into "\n" and no-break spaces into

@@ -5,11 +5,16 @@ libinternal_a_SOURCES += \
 	src/config/decode.c src/config/decode.h \
 	src/config/faults.c src/config/faults.h \
 	src/config/keys.c src/config/keys.h \
+	src/config/lax_json.c src/config/lax_json.h \
 	src/config/power.c src/config/power.h \
 	src/config/reader.c src/config/reader.h \
+	src/config/rtapp.c src/config/rtapp.h \
+	src/config/rtapp_keys.c src/config/rtapp_keys.h \
+	src/config/rtapp_thread.c src/config/rtapp_thread.h \
 	src/config/task.c src/config/task.h \
 	src/config/text.c src/config/text.h \
 	src/config/topology.c src/config/topology.h \
 	src/config/value.c src/config/value.h \
 	src/config/write.c src/config/write.h \
 	src/config/power_file.c
+mora_SOURCES += src/cli/import.c
