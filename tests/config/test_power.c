@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Power models: those built in, and the text of a file. */
+#include "config/power.h"
+#include "config/support.h"
+
+#define HEAD "[model]\nversion = 1\n[levels]\n"
+#define LEVEL "1GHz = 2mW, 1mW\n"
+
+START_TEST(builtin_models_are_sound)
+{
+	struct processor p;
+	struct error err;
+
+	for (const char *const *name = builtin_processor_names; *name; name++) {
+		ck_assert_int_eq(processor_load(*name, &p, &err), 0);
+		ck_assert_str_eq(p.name, *name);
+		ck_assert_uint_eq(p.capacity, FULL_CAPACITY);
+		ck_assert_uint_eq(p.levels[p.nlevels].freq_khz, 0);
+		for (unsigned i = 1; i < p.nlevels; i++) {
+			ck_assert_uint_gt(p.levels[i].freq_khz, p.levels[i - 1].freq_khz);
+			ck_assert_double_gt(p.levels[i].run_mw, p.levels[i - 1].run_mw);
+			ck_assert_double_gt(p.levels[i].run_mw, p.levels[i].idle_mw);
+		}
+	}
+	ck_assert_int_eq(processor_load("raspberry", &p, &err), -EINVAL);
+	ck_assert_ptr_nonnull(strstr(err.text, "did you mean 'raspberry-pi'?"));
+}
+END_TEST
+
+START_TEST(levels_are_sorted)
+{
+	char text[] = "[model]\nversion = 1\nname = My board\ncapacity = 400\n[levels]\n"
+		      "1.5 GHz = 1.2 W, 80.5 mW\n600000kHz = 300mW, 0\n1000MHz = 500mW, 900uW\n";
+	struct faults faults = { .path = "m" };
+	struct processor p;
+
+	power_file_parse(text, &p, &faults);
+	ck_assert_uint_eq(faults.count, 0);
+	ck_assert_str_eq(p.name, "My board");
+	ck_assert(p.capacity == 400 && p.nlevels == 3);
+	ck_assert(p.levels[0].freq_khz == 600000 && p.levels[0].run_mw == 300);
+	ck_assert(p.levels[1].freq_khz == 1000000 && p.levels[1].idle_mw == 0.9);
+	ck_assert(p.levels[2].run_mw == 1200 && p.levels[2].idle_mw == 80.5);
+}
+END_TEST
+
+static const char *const cases[][2] = {
+	{ "[levels]\n" LEVEL, "m:1: a power model needs 'version = 1'" },
+	{ HEAD, "m:1: a power model needs lines" },
+	{ "[model]\nversion = 2\n[levels]\n" LEVEL,
+	  "m:2: version: this program reads only version 1" },
+	{ HEAD LEVEL "[model]\ncapasity = 1",
+	  "m:6: capasity: unknown key; did you mean 'capacity'?" },
+	{ HEAD LEVEL "[model]\ncapacity = 0", "m:6: capacity: 0 is out of range" },
+	{ HEAD LEVEL "[model]\nversion = 1", "m:6: version: duplicate key" },
+	{ HEAD LEVEL "1000MHz = 3mW, 1mW", "m:5: 1000MHz: duplicate frequency" },
+	{ HEAD "600 = 2mW, 1mW", "m:4: 600: '600' needs a unit: kHz, MHz or GHz" },
+	{ HEAD "8GHz = 2mW, 1mW", "m:4: 8GHz: out of range" },
+	{ HEAD "1GHz = 2mW", "m:4: 1GHz: expected the running and the idle power" },
+	{ HEAD "1GHz = 1,5W", "m:4: 1GHz: the comma in '1,5W' is ambiguous" },
+	{ HEAD "1GHz = 0, 0", "m:4: 1GHz: the running power must be above 0" },
+	{ HEAD "1GHz = 1mW, 2mW", "m:4: 1GHz: the idle power exceeds the running power" },
+};
+
+static void expect_model_fault(char *text, const char *start)
+{
+	struct faults faults = { .path = "m" };
+	struct processor p;
+
+	power_file_parse(text, &p, &faults);
+	ck_assert_uint_eq(faults.count, 1);
+	ck_assert_msg(strncmp(faults.list[0].text, start, strlen(start)) == 0, "%s",
+		      faults.list[0].text);
+	faults_free(&faults);
+}
+
+START_TEST(fault_is_told_once)
+{
+	char text[256];
+
+	snprintf(text, sizeof(text), "%s", cases[_i][0]);
+	expect_model_fault(text, cases[_i][1]);
+}
+END_TEST
+
+START_TEST(limit_on_levels)
+{
+	char text[2048] = HEAD;
+
+	for (int mhz = MAX_LEVELS + 1; mhz > 0; mhz--)
+		snprintf(text + strlen(text), sizeof(text) - strlen(text), "%dMHz = 1W, 0\n", mhz);
+	expect_model_fault(text, "m:68: 1MHz: more than the limit of 64 levels");
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("power");
+	TCase *tcase = add_case(suite, "power");
+
+	tcase_add_test(tcase, builtin_models_are_sound);
+	tcase_add_test(tcase, levels_are_sorted);
+	tcase_add_loop_test(tcase, fault_is_told_once, 0, ARRAY_SIZE(cases));
+	tcase_add_test(tcase, limit_on_levels);
+	return suite;
+}
