@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What backend_open() makes of a machine. */
+#include <string.h>
+
+#include "fake.h"
+#include "platform/backend.h"
+#include "platform/domain.h"
+
+#define ENERGY_MODEL "/sys/kernel/debug/energy_model/"
+
+static struct config config;
+static struct platform *const platform = &config.model.platform;
+static struct backend *backend;
+static struct error err;
+
+static int try_open(const char *settings)
+{
+	fake_config(&config, settings);
+	return backend_open(&config, &backend, &err);
+}
+
+static void open_cpufreq(const char *settings)
+{
+	errno = ERANGE;
+	assert_ok(try_open(settings), err);
+	ck_assert_pstr_eq(backend_fallback_reason(backend), NULL);
+	ck_assert_int_eq(backend_kind(backend), BACKEND_CPUFREQ);
+}
+
+static void clean_up(void)
+{
+	backend_close(backend);
+	backend = NULL;
+	config_free(&config);
+}
+
+/* In MHz. */
+static const char *levels(unsigned cpu)
+{
+	const struct processor *p = platform_processor(platform, cpu);
+	static char text[1024];
+	size_t len = 0;
+
+	for (unsigned i = 0; i < p->nlevels; i++)
+		len += snprintf(text + len, sizeof(text) - len, "%s%u", i ? " " : "",
+				p->levels[i].freq_khz / 1000);
+	return text;
+}
+
+static double run_mw(unsigned cpu, unsigned level)
+{
+	return platform_processor(platform, cpu)->levels[level].run_mw;
+}
+
+START_TEST(clocks_come_from_the_policies)
+{
+	fake_xscale(0, 1, "ondemand");
+	fake_xscale(2, 2, "schedutil");
+	fake_xscale(3, 3, "performance");
+	open_cpufreq("cpus = 0-3\ndomains = 0 1-3");
+	ck_assert_str_eq(levels(0), "150 400 600 800 1000");
+	ck_assert_uint_eq(platform->ntypes, 1);
+	ck_assert_uint_eq(platform->types[0].capacity, FULL_CAPACITY);
+	ck_assert_uint_eq(platform->ndomains, 3);
+	ck_assert_uint_eq(platform->cpus[1].domain, 0);
+	ck_assert_uint_eq(platform->cpus[3].domain, 2);
+	ck_assert_uint_eq(platform->cpus[3].top_level, 4);
+	ck_assert_str_eq(fake_read(CPUFREQ_FILE(0, "scaling_governor")), "ondemand");
+}
+
+static const struct {
+	const char *latency, *settings;
+	nsec_t overhead_ns;
+} overheads[] = {
+	{ "300000", "cpus = 0-1", DEFAULT_OVERHEAD_NS + 600000 },
+	{ "0", "cpus = 0-1", DEFAULT_OVERHEAD_NS + 2 * UNKNOWN_LATENCY_NS },
+	{ "4294967295", "cpus = 0-1", DEFAULT_OVERHEAD_NS + 2 * UNKNOWN_LATENCY_NS },
+	{ "300000", "cpus = 0-1\noverhead = 7us", 7000 },
+};
+
+START_TEST(the_overhead_covers_two_switches)
+{
+	fake_xscale(0, 0, "ondemand");
+	fake_xscale(1, 1, "ondemand");
+	fake_write(CPUFREQ_FILE(1, "cpuinfo_transition_latency"), overheads[_i].latency);
+	open_cpufreq(overheads[_i].settings);
+	ck_assert_int_eq(platform->overhead_ns, overheads[_i].overhead_ns);
+}
+
+START_TEST(boost_is_left_out_of_a_table)
+{
+	fake_policy(0, 0, "ondemand", "500000 1200000 1000000 500000 ", "500000", "1200000");
+	fake_write(CPUFREQ_FILE(0, "scaling_boost_frequencies"), "1200000 ");
+	fake_policy(1, 1, "ondemand", "1001000 1000000 500000 ", "500000", "1001000");
+	fake_write(CPUFREQ_FILE(1, "scaling_driver"), "acpi-cpufreq");
+	open_cpufreq("cpus = 0-1");
+	ck_assert_str_eq(levels(0), "500 1000");
+	ck_assert_str_eq(levels(1), "500 1000");
+	ck_assert_uint_eq(platform->ntypes, 1);
+}
+
+static const struct {
+	const char *file, *value, *levels;
+} ranges[] = {
+	{ "cpufreq/boost", "0", "450 500 600 700 800 850" },
+	{ "cpu0/cpufreq/base_frequency", "700000", "450 500 600 700" },
+	{ "cpu0/acpi_cppc/nominal_freq", "650", "450 500 600 650" },
+	{ "cpu0/acpi_cppc/nominal_freq", "0", "450 500 600 700 800 850" },
+};
+
+START_TEST(a_range_gets_steps_up_to_its_nominal_frequency)
+{
+	fake_policy(0, 0, "schedutil", NULL, "450000", "850000");
+	fake_write(SYSFS(CPU_DIR "/%s", ranges[_i].file), ranges[_i].value);
+	open_cpufreq("cpus = 0");
+	ck_assert_str_eq(levels(0), ranges[_i].levels);
+}
+
+START_TEST(a_long_list_keeps_its_ends)
+{
+	const struct processor *p = &platform->types[0];
+
+	fake_policy(0, 0, "schedutil", NULL, "50000", "7000000");
+	open_cpufreq("cpus = 0");
+	ck_assert_uint_eq(p->nlevels, MAX_LEVELS);
+	ck_assert_uint_eq(p->levels[0].freq_khz, 50000);
+	ck_assert_uint_eq(processor_top_khz(p), 7000000);
+	for (unsigned i = 1; i < p->nlevels; i++)
+		ck_assert_uint_gt(p->levels[i].freq_khz, p->levels[i - 1].freq_khz);
+}
+
+START_TEST(a_cap_lowers_the_top_but_keeps_the_levels)
+{
+	fake_xscale(0, 0, "ondemand");
+	fake_write(CPUFREQ_FILE(0, "scaling_max_freq"), "799999");
+	open_cpufreq("cpus = 0");
+	ck_assert_str_eq(levels(0), "150 400 600 800 1000");
+	ck_assert_uint_eq(platform->cpus[0].top_level, 2);
+}
+
+static void fake_big_little(const char *little, const char *big)
+{
+	fake_policy(0, 1, "ondemand", "200000 1400000 ", "200000", "1400000");
+	fake_policy(2, 3, "ondemand", "200000 2000000 ", "200000", "2000000");
+	for (unsigned cpu = 0; cpu < 4; cpu++)
+		fake_write(SYSFS(CPU_DIR "/cpu%u/cpu_capacity", cpu), cpu < 2 ? little : big);
+}
+
+START_TEST(unlike_cores_get_a_type_each)
+{
+	fake_big_little("400", "1024");
+	open_cpufreq("cpus = 0-3\nprocessor = exynos5422-a7:0-1 exynos5422-a15:2-3");
+	ck_assert_uint_eq(platform->ntypes, 2);
+	ck_assert_uint_eq(platform_processor(platform, 1)->capacity, 400);
+	ck_assert_uint_eq(platform_processor(platform, 2)->capacity, FULL_CAPACITY);
+	ck_assert_double_eq_tol(run_mw(1, 1), 161, 1e-9);
+	ck_assert_double_eq_tol(run_mw(2, 1), 2044, 1e-9);
+}
+
+START_TEST(unmanaged_cores_set_the_scale_too)
+{
+	fake_big_little("400", "1024");
+	open_cpufreq("cpus = 0-1");
+	ck_assert_uint_eq(platform->types[0].capacity, 400);
+}
+
+START_TEST(equal_capacities_leave_it_to_the_clocks)
+{
+	fake_big_little("1024", "1024");
+	open_cpufreq("cpus = 0-3");
+	ck_assert_uint_eq(platform_processor(platform, 0)->capacity, 1024 * 1400 / 2000);
+}
+
+START_TEST(a_model_is_interpolated)
+{
+	fake_policy(0, 0, "ondemand", "75000 500000 800000 ", "75000", "800000");
+	open_cpufreq("cpus = 0\nprocessor = xscale");
+	ck_assert_str_eq(platform->types[0].name, "xscale");
+	ck_assert_double_eq_tol(run_mw(0, 0), 60, 1e-9);
+	ck_assert_double_eq_tol(run_mw(0, 1), 285, 1e-9);
+	ck_assert_double_eq_tol(run_mw(0, 2), 900, 1e-9);
+}
+
+START_TEST(a_short_model_is_stretched)
+{
+	fake_policy(0, 0, "ondemand", "1200000 2000000 ", "1200000", "2000000");
+	open_cpufreq("cpus = 0\nprocessor = xscale");
+	ck_assert_str_eq(platform->types[0].name, "xscale (stretched)");
+	ck_assert_double_eq_tol(run_mw(0, 0), 400, 1e-9);
+	ck_assert_double_eq_tol(run_mw(0, 1), 1600, 1e-9);
+}
+
+/* The first in microwatts, the second in milliwatts. */
+static const char *const kernel_powers[][2] = { { "90000", "700000" }, { "90", "700" } };
+
+START_TEST(the_kernels_model_comes_before_the_estimate)
+{
+	fake_big_little("512", "1024");
+	fake_write(SYSFS(ENERGY_MODEL "cpu2/cpus"), "2-3");
+	fake_write(SYSFS(ENERGY_MODEL "cpu2/ps:200000/frequency"), "200000");
+	fake_write(SYSFS(ENERGY_MODEL "cpu2/ps:200000/power"), kernel_powers[_i][0]);
+	fake_write(SYSFS(ENERGY_MODEL "cpu2/ps:2000000/frequency"), "2000000");
+	fake_write(SYSFS(ENERGY_MODEL "cpu2/ps:2000000/power"), kernel_powers[_i][1]);
+	open_cpufreq("cpus = 0-3");
+	ck_assert_str_eq(platform_processor(platform, 3)->name, "kernel energy model");
+	ck_assert_double_eq_tol(run_mw(3, 0), 90, 1e-9);
+	ck_assert_double_eq_tol(run_mw(3, 1), 700, 1e-9);
+	ck_assert_str_eq(platform_processor(platform, 0)->name, "estimate");
+	ck_assert_double_eq_tol(run_mw(0, 1), 25 + 250, 1e-9);
+}
+
+static const struct {
+	const char *file, *value, *cure;
+} hindrances[] = {
+	{ "cpu0/cpufreq/scaling_driver", NULL, "no cpufreq driver" },
+	{ "cpu0/cpufreq/scaling_driver", "intel_pstate", "intel_pstate=passive" },
+	{ "cpu0/cpufreq/scaling_driver", "amd-pstate-epp", "amd_pstate=passive" },
+	{ "intel_pstate/no_turbo", "0", "turn boost off" },
+};
+
+START_TEST(auto_falls_back_where_cpufreq_fails)
+{
+	fake_policy(0, 0, "powersave", NULL, "400000", "3000000");
+	if (hindrances[_i].value)
+		fake_write(SYSFS(CPU_DIR "/%s", hindrances[_i].file), hindrances[_i].value);
+	else
+		fake_remove(SYSFS(CPU_DIR "/%s", hindrances[_i].file));
+
+	int ret = try_open("cpus = 0\nbackend = cpufreq");
+
+	ck_assert(ret < 0 && ret != -EINVAL);
+	assert_text(err.text, hindrances[_i].cure);
+	config_free(&config);
+
+	assert_ok(try_open("cpus = 0"), err);
+	ck_assert_int_eq(backend_kind(backend), BACKEND_EMULATED);
+	assert_text(backend_fallback_reason(backend), hindrances[_i].cure);
+	ck_assert_str_eq(levels(0), "150 400 600 800 1000");
+}
+
+START_TEST(a_missing_cpu_is_the_files_fault)
+{
+	ck_assert_int_eq(try_open("cpus = 3-4\nbackend = emulated"), -EINVAL);
+	ck_assert_str_eq(err.text, "CPU 4 is missing or offline: this machine has CPUs 0-3 online");
+}
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("discovery");
+	TCase *tcase = fake_tcase(suite, "open");
+
+	tcase_add_checked_fixture(tcase, NULL, clean_up);
+	tcase_add_test(tcase, clocks_come_from_the_policies);
+	tcase_add_loop_test(tcase, the_overhead_covers_two_switches, 0, ARRAY_SIZE(overheads));
+	tcase_add_test(tcase, boost_is_left_out_of_a_table);
+	tcase_add_loop_test(tcase, a_range_gets_steps_up_to_its_nominal_frequency, 0,
+			    ARRAY_SIZE(ranges));
+	tcase_add_test(tcase, a_long_list_keeps_its_ends);
+	tcase_add_test(tcase, a_cap_lowers_the_top_but_keeps_the_levels);
+	tcase_add_test(tcase, unlike_cores_get_a_type_each);
+	tcase_add_test(tcase, unmanaged_cores_set_the_scale_too);
+	tcase_add_test(tcase, equal_capacities_leave_it_to_the_clocks);
+	tcase_add_test(tcase, a_model_is_interpolated);
+	tcase_add_test(tcase, a_short_model_is_stretched);
+	tcase_add_loop_test(tcase, the_kernels_model_comes_before_the_estimate, 0,
+			    ARRAY_SIZE(kernel_powers));
+	tcase_add_loop_test(tcase, auto_falls_back_where_cpufreq_fails, 0, ARRAY_SIZE(hindrances));
+	tcase_add_test(tcase, a_missing_cpu_is_the_files_fault);
+	return suite;
+}
