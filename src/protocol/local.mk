@@ -1,1 +1,6 @@
-# SPDX-License-Identifier: GPL-2.0-only
+# SPDX-License-Identifier: MIT
+PROTOCOL_FILES = \
+	src/protocol/message.h \
+	src/protocol/page.h \
+	src/protocol/sched_attr.h \
+	src/protocol/wire.c src/protocol/wire.h

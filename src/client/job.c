@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: MIT
+/* The job path: shared memory, and a system call only to wake a side that sleeps. */
+#include "client/internal.h"
+
+/* What has gone wrong since the last job began. */
+static uint32_t news_flags(struct mora_task *task)
+{
+	uint64_t overruns = mora_peek(&task->page->overruns);
+	uint64_t misses = mora_peek(&task->page->misses);
+	uint32_t flags = (overruns != task->seen_overruns ? MORA_JOB_AFTER_OVERRUN : 0) |
+			 (misses != task->seen_misses ? MORA_JOB_AFTER_MISS : 0);
+
+	task->seen_overruns = overruns;
+	task->seen_misses = misses;
+	return flags;
+}
+
+static int managed_wait(struct mora_task *task, struct mora_job *job)
+{
+	struct mora_page *page = task->page;
+
+	if (!task->bound) {
+		int ret = mora_link_bind(task);
+
+		if (ret < 0 && mora_client_falls_back(&task->client, ret))
+			mora_link_drop(task, MORA_LINK_UNMANAGED);
+		if (ret < 0)
+			return ret;
+	}
+
+	int ret = mora_link_await(task, &page->started, 1);
+
+	if (ret < 0)
+		return ret;
+	task->started++;
+	*job = (struct mora_job){
+		.number = mora_peek(&page->job.number),
+		.release_ns = mora_peek(&page->job.release_ns),
+		.deadline_ns = mora_peek(&page->job.deadline_ns),
+		.flags = news_flags(task) | (task->emulated ? MORA_JOB_EMULATED : 0),
+		.cpu = mora_peek(&page->cpu),
+	};
+	task->start_cpu_ns = mora_clock(CLOCK_THREAD_CPUTIME_ID);
+	return 0;
+}
+
+/* Goes from managed to unmanaged and back as often as the daemon does. */
+static int next_job(struct mora_task *task, struct mora_job *job)
+{
+	for (;;) {
+		enum mora_link link = task->link;
+
+		if (link == MORA_LINK_LOST)
+			return mora_fail(task->lost_code, "%s", task->lost_reason);
+
+		int ret = link == MORA_LINK_MANAGED ? managed_wait(task, job)
+						    : mora_unmanaged_wait(task, job);
+
+		if (ret == 0 || task->link == link)
+			return ret;
+	}
+}
+
+int mora_job_wait(struct mora_task *task, struct mora_job *job)
+{
+	pid_t self = gettid(), worker = 0;
+	struct mora_job ignored;
+
+	if (!atomic_compare_exchange_strong(&task->worker, &worker, self) && worker != self)
+		return mora_fail(-EPERM, "another thread is the task's worker");
+	if (task->in_job)
+		return mora_fail(-EALREADY, "the last job has not been completed");
+	if (task->cancelled)
+		return mora_fail(-ECANCELED, "the task was cancelled");
+	if (task->next_number >= task->end_number)
+		return mora_fail(-ENODATA, "the task has had all of its jobs");
+	if (!job)
+		job = &ignored;
+
+	int ret = next_job(task, job);
+
+	if (ret < 0)
+		return ret;
+	task->in_job = true;
+	task->next_number = job->number + 1;
+	task->next_release_ns = job->release_ns + task->period_ns;
+	if (!task->periodic)
+		task->taken++;
+	return 0;
+}
+
+int mora_job_complete(struct mora_task *task)
+{
+	struct mora_page *page = task->page;
+	int ret = 0;
+
+	if (task->worker != gettid())
+		return mora_fail(-EPERM, "only the task's worker may complete a job");
+	if (!task->in_job)
+		return mora_fail(-EINVAL, "no job is under way");
+
+	if (task->link == MORA_LINK_MANAGED) {
+		mora_poke(&page->work_ns, mora_clock(CLOCK_THREAD_CPUTIME_ID) - task->start_cpu_ns);
+		page->completed = task->started;
+		mora_link_ring(task);
+		if (task->emulated)
+			ret = mora_link_await(task, &page->finished, 0);
+	}
+	task->in_job = false;
+	return task->link == MORA_LINK_UNMANAGED ? 0 : ret;
+}
+
+int mora_job_release(struct mora_task *task)
+{
+	struct mora_page *page = task->page;
+	uint32_t released = task->released;
+	int saved_errno = errno;
+
+	if (task->periodic)
+		return -EINVAL;
+	if (task->link == MORA_LINK_LOST)
+		return -ENOTCONN;
+	do {
+		/* Signed: if the worker has passed our stale count, the exchange fails and retries.
+		 */
+		if ((int32_t)(released - task->taken) >= (int32_t)task->backlog) {
+			page->refused++;
+			return -EAGAIN;
+		}
+	} while (!atomic_compare_exchange_weak(&task->released, &released, released + 1));
+
+	/* The worker changes the link before it reads the count, so one of us sees the other. */
+	if (task->link == MORA_LINK_MANAGED) {
+		mora_poke(&page->released_ns, mora_clock(CLOCK_MONOTONIC));
+		mora_link_publish(task);
+		if (atomic_exchange(&page->listening, 0))
+			mora_link_ring(task);
+	} else {
+		mora_page_wake(page);
+	}
+	errno = saved_errno;
+	return 0;
+}

@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: MIT
+/* A task's tie to the daemon: making it, sleeping on it, and noticing that it is gone. */
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#include "client/internal.h"
+
+/* A daemon that leaves a ping unanswered for this many checks is taken to hang. */
+#define PATIENCE 4
+
+/* Other threads may be releasing, so the new page and doorbell take the places of the old. */
+static int adopt(struct mora_task *task, int page_fd, int doorbell)
+{
+	if (mmap(task->page, MORA_PAGE_SIZE, PROT_READ | PROT_WRITE,
+		 MAP_SHARED | MAP_FIXED | MAP_POPULATE, page_fd, 0) == MAP_FAILED ||
+	    dup3(doorbell, task->doorbell, O_CLOEXEC) < 0) {
+		int code = -errno;
+
+		return mora_fail(code, "cannot map the task's page: %s", strerror(-code));
+	}
+	if (task->page->magic != MORA_PAGE_MAGIC || task->page->version != MORA_PAGE_VERSION)
+		return mora_fail(-EPROTO, "the daemon's page is not of version %d",
+				 MORA_PAGE_VERSION);
+	return 0;
+}
+
+int mora_link_open(struct mora_task *task)
+{
+	struct mora_reply reply;
+	int fds[2];
+	int socket = mora_client_dial(&task->client);
+
+	if (socket < 0)
+		return socket;
+
+	int ret = mora_wire_call(socket, &task->request, &reply, fds, 2);
+
+	if (ret < 0) {
+		close(socket);
+		return mora_fail(ret, "%s", reply.reason);
+	}
+	ret = adopt(task, fds[0], fds[1]);
+	close(fds[0]);
+	close(fds[1]);
+	if (ret < 0) {
+		close(socket);
+		return ret;
+	}
+
+	task->socket = socket;
+	task->emulated = reply.flags & MORA_WIRE_EMULATED;
+	task->deadline_ns = reply.task.deadline_ns;
+	task->period_ns = reply.task.period_ns;
+	task->started = 0;
+	task->seen_overruns = 0;
+	task->seen_misses = 0;
+	if (reply.flags & MORA_WIRE_PERIODIC)
+		task->periodic = true;
+	task->backlog = reply.task.backlog;
+
+	/* A daemon with a shorter backlog than the last loses the oldest releases. */
+	if (task->released - task->taken > reply.task.backlog)
+		task->taken = task->released - reply.task.backlog;
+	task->page->released = task->taken;
+	task->link = MORA_LINK_MANAGED;
+	mora_link_publish(task);
+	return 0;
+}
+
+int mora_link_bind(struct mora_task *task)
+{
+	struct mora_reply reply;
+	struct mora_request request = {
+		.type = MORA_REQUEST_BIND,
+		.flags = task->periodic ? MORA_WIRE_PERIODIC : 0,
+		.bind = {
+			.tid = task->worker,
+			.released = task->taken,
+			.number = task->next_number,
+			.first_ns = task->next_release_ns,
+			.count = task->end_number == UINT64_MAX ? 0 : task->end_number - task->next_number,
+		},
+	};
+
+	if (mora_sched_get(0, &task->own_class) < 0 ||
+	    sched_getaffinity(0, sizeof(task->own_affinity), &task->own_affinity) < 0) {
+		int code = -errno;
+
+		return mora_fail(code, "cannot read this thread's class: %s", strerror(-code));
+	}
+
+	int ret = mora_wire_call(task->socket, &request, &reply, NULL, 0);
+
+	if (ret < 0)
+		return mora_fail(ret, "%s", reply.reason);
+	task->bound = true;
+	return 0;
+}
+
+static void restore_worker(struct mora_task *task)
+{
+	struct mora_sched_attr attr = task->own_class;
+
+	/* Only a privileged thread may clear the flag that the daemon set. */
+	attr.runtime_ns = 0;
+	if (mora_sched_set(0, &attr) < 0) {
+		attr.flags |= MORA_SCHED_RESET_ON_FORK;
+		mora_sched_set(0, &attr);
+	}
+	sched_setaffinity(0, sizeof(task->own_affinity), &task->own_affinity);
+}
+
+void mora_link_drop(struct mora_task *task, enum mora_link link)
+{
+	task->link = link;
+	if (task->socket >= 0)
+		close(task->socket);
+	task->socket = -1;
+	if (task->bound && task->worker == gettid())
+		restore_worker(task);
+	task->bound = false;
+}
+
+void mora_link_ring(const struct mora_task *task)
+{
+	uint64_t one = 1;
+
+	/* It fails only when the counter is full, which takes 2^64 rings. */
+	if (write(task->doorbell, &one, sizeof(one)) < 0)
+		return;
+}
+
+void mora_link_publish(struct mora_task *task)
+{
+	uint32_t theirs = task->page->released;
+	uint32_t ours = task->released;
+
+	while ((int32_t)(ours - theirs) > 0 &&
+	       !atomic_compare_exchange_weak(&task->page->released, &theirs, ours))
+		;
+}
+
+bool mora_link_sleep(struct mora_page *page, uint32_t seen, int64_t until_ns)
+{
+	/* This call takes a timespec of longs, whatever time_t is. */
+	long until[2] = { (long)(until_ns / 1000000000), (long)(until_ns % 1000000000) };
+
+	page->sleeping = 1;
+	long ret = syscall(SYS_futex, &page->wake, FUTEX_WAIT_BITSET, seen, until, NULL,
+			   FUTEX_BITSET_MATCH_ANY);
+
+	mora_poke(&page->sleeping, 0);
+	return ret == 0 || errno != ETIMEDOUT;
+}
+
+static int lose(struct mora_task *task, int code, const char *reason)
+{
+	task->lost_code = code;
+	task->lost_reason = reason;
+	mora_link_drop(task, mora_client_falls_back(&task->client, code) ? MORA_LINK_UNMANAGED
+									 : MORA_LINK_LOST);
+	return mora_fail(code, "%s", reason);
+}
+
+static int check_closure(struct mora_task *task)
+{
+	uint32_t closure = task->page->closure;
+
+	if (closure == MORA_OPEN)
+		return 0;
+	return lose(task, closure == MORA_CLOSED_STOPPED ? -ECONNRESET : -ECONNABORTED,
+		    mora_closure_text(closure));
+}
+
+static bool daemon_owes_news(const struct mora_task *task)
+{
+	if (task->in_job)
+		return true;
+	if (task->periodic)
+		return mora_clock(CLOCK_MONOTONIC) >= task->next_release_ns;
+	return task->released != task->taken;
+}
+
+/* A dead daemon has closed the socket. One that hangs shows only by not answering. */
+static int check_daemon(struct mora_task *task, unsigned *unanswered)
+{
+	struct pollfd hangup = { .fd = task->socket };
+	struct mora_page *page = task->page;
+
+	if (poll(&hangup, 1, 0) > 0) {
+		int ret = check_closure(task);
+
+		return ret < 0 ? ret : lose(task, -ECONNRESET, "the daemon is gone");
+	}
+	if (page->pong != page->ping)
+		return ++*unanswered < PATIENCE
+			       ? 0
+			       : lose(task, -ETIMEDOUT, "the daemon does not answer");
+	*unanswered = 0;
+	if (daemon_owes_news(task)) {
+		page->ping++;
+		mora_link_ring(task);
+	}
+	return 0;
+}
+
+int mora_link_await(struct mora_task *task, const _Atomic uint32_t *counter, uint32_t ahead)
+{
+	int64_t check_ns = mora_clock(CLOCK_MONOTONIC) + MORA_CHECK_NS;
+	unsigned unanswered = 0;
+
+	for (;;) {
+		uint32_t seen = task->page->wake;
+
+		if (*counter == task->started + ahead)
+			return 0;
+		if (task->cancelled && !task->in_job)
+			return mora_fail(-ECANCELED, "the task was cancelled");
+
+		int ret = check_closure(task);
+
+		if (ret == 0 && !mora_link_sleep(task->page, seen, check_ns)) {
+			ret = check_daemon(task, &unanswered);
+			check_ns = mora_clock(CLOCK_MONOTONIC) + MORA_CHECK_NS;
+		}
+		if (ret < 0)
+			return ret;
+	}
+}

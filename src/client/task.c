@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: MIT
+/* The life of a task. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+
+#include "client/internal.h"
+
+/* The backlog of a task that has not met a daemon yet. */
+#define UNMANAGED_BACKLOG 64
+
+/* The size of struct mora_task_params in the first release. */
+#define FIRST_PARAMS_SIZE 40
+
+/* How long mora_task_close() waits for the daemon to let go of the worker. */
+#define CLOSE_TIMEOUT_SEC 2
+
+static void task_free(struct mora_task *task)
+{
+	if (task->page != MAP_FAILED)
+		munmap(task->page, MORA_PAGE_SIZE);
+	if (task->doorbell >= 0)
+		close(task->doorbell);
+	free(task);
+}
+
+/* It starts with a page and a doorbell of its own, which serve while there is no daemon. */
+static int task_open(const struct mora_client *client, const char *name,
+		     const struct mora_request *request, struct mora_task **out)
+{
+	if (!client || !name || !out)
+		return mora_fail(-EINVAL,
+				 "a task needs a client, a name and a place for its handle");
+	*out = NULL;
+	if (strlen(name) >= MORA_NAME_SIZE)
+		return mora_fail(-EINVAL, "a task's name has at most %d bytes", MORA_NAME_SIZE - 1);
+
+	struct mora_task *task = malloc(sizeof(*task));
+
+	if (!task)
+		return mora_fail(-ENOMEM, "out of memory");
+	*task = (struct mora_task){
+		.page = mmap(NULL, MORA_PAGE_SIZE, PROT_READ | PROT_WRITE,
+			     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+		.doorbell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+		.link = MORA_LINK_UNMANAGED,
+		.periodic = (request->flags & MORA_WIRE_PERIODIC) != 0,
+		.backlog = UNMANAGED_BACKLOG,
+		.client = *client,
+		.request = *request,
+		.process = getpid(),
+		.socket = -1,
+		.deadline_ns = request->task.deadline_ns,
+		.period_ns = request->task.period_ns,
+		.end_number = UINT64_MAX,
+	};
+	memcpy(task->request.task.name, name, strlen(name) + 1);
+
+	int ret = task->page == MAP_FAILED || task->doorbell < 0 ? -errno : 0;
+
+	if (ret < 0)
+		mora_set_error("cannot make a task: %s", strerror(-ret));
+	else
+		ret = mora_link_open(task);
+	if (ret < 0 && !mora_client_falls_back(client, ret)) {
+		task_free(task);
+		return ret;
+	}
+	*out = task;
+	return 0;
+}
+
+int mora_task_attach(struct mora_client *client, const char *name, struct mora_task **task)
+{
+	return task_open(client, name, &(struct mora_request){ .type = MORA_REQUEST_ATTACH }, task);
+}
+
+/* The daemon judges the rest; this much must hold for a task to run unmanaged too. */
+static int check_params(const struct mora_task_params *params)
+{
+	if (!params || params->size < FIRST_PARAMS_SIZE || params->size > MORA_PAGE_SIZE)
+		return mora_fail(-EINVAL, "set the size of struct mora_task_params to its sizeof");
+	for (size_t i = sizeof(*params); i < params->size; i++)
+		if (((const char *)params)[i])
+			return mora_fail(-E2BIG, "the parameters need a later libmora-client");
+	if (params->flags & ~MORA_TASK_PERIODIC)
+		return mora_fail(-EINVAL, "unknown flags %#x", params->flags & ~MORA_TASK_PERIODIC);
+	if (params->period_ns <= 0 || params->period_ns > INT64_MAX / 4)
+		return mora_fail(-EINVAL, "a task needs a period above 0");
+	if (params->deadline_ns < 0 || params->deadline_ns > params->period_ns)
+		return mora_fail(-EINVAL, "the deadline must lie between 0 and the period");
+	return 0;
+}
+
+int mora_task_create(struct mora_client *client, const char *name,
+		     const struct mora_task_params *params, struct mora_task **task)
+{
+	int ret = check_params(params);
+
+	if (ret < 0)
+		return ret;
+
+	struct mora_request request = {
+		.type = MORA_REQUEST_CREATE,
+		.flags = params->flags & MORA_TASK_PERIODIC ? MORA_WIRE_PERIODIC : 0,
+		.task = {
+			.wcet_ns = params->wcet_ns,
+			.deadline_ns = params->deadline_ns ? params->deadline_ns : params->period_ns,
+			.period_ns = params->period_ns,
+			.energy_factor = params->energy_factor == 0 ? 1 : params->energy_factor,
+		},
+	};
+
+	return task_open(client, name, &request, task);
+}
+
+int mora_task_set_periodic(struct mora_task *task, int64_t first_ns, uint64_t count)
+{
+	if (task->worker)
+		return mora_fail(-EALREADY, "the task's jobs have begun");
+	if (first_ns < 0 || first_ns > INT64_MAX / 4)
+		return mora_fail(-EINVAL, "the first release is no time on CLOCK_MONOTONIC");
+	task->periodic = true;
+	task->next_release_ns = first_ns;
+	task->end_number = count ? count : UINT64_MAX;
+	return 0;
+}
+
+/* Waits for the daemon to end the task, so that its name is free and its worker restored. */
+static void take_leave(struct mora_task *task, enum mora_link link)
+{
+	struct mora_reply reply;
+
+	if (task->link == MORA_LINK_MANAGED && task->process == getpid() &&
+	    shutdown(task->socket, SHUT_WR) == 0)
+		mora_wire_receive(task->socket, &reply, NULL, 0, CLOSE_TIMEOUT_SEC);
+	mora_link_drop(task, link);
+}
+
+int mora_task_reattach(struct mora_task *task)
+{
+	bool fallback = task->client.flags & MORA_CONNECT_FALLBACK;
+
+	if (task->worker && task->worker != gettid())
+		return mora_fail(-EPERM, "only the task's worker may reattach it");
+	if (task->link == MORA_LINK_MANAGED) {
+		task->lost_code = -ENOTCONN;
+		task->lost_reason = "the task has left its daemon";
+	}
+	take_leave(task, fallback ? MORA_LINK_UNMANAGED : MORA_LINK_LOST);
+	task->in_job = false;
+	return mora_link_open(task);
+}
+
+void mora_task_cancel(struct mora_task *task)
+{
+	int saved_errno = errno;
+
+	task->cancelled = true;
+	mora_page_wake(task->page);
+	errno = saved_errno;
+}
+
+void mora_task_close(struct mora_task *task)
+{
+	if (!task)
+		return;
+	take_leave(task, MORA_LINK_LOST);
+	task_free(task);
+}
+
+void mora_task_get_stats(const struct mora_task *task, struct mora_task_stats *stats)
+{
+	const struct mora_page *page = task->page;
+
+	*stats = (struct mora_task_stats){
+		.jobs = mora_peek(&page->jobs),
+		.deadline_misses = mora_peek(&page->misses),
+		.overruns = mora_peek(&page->overruns),
+		.held_releases = mora_peek(&page->held),
+		.refused_releases = mora_peek(&page->refused),
+	};
+}
+
+double mora_task_get_speed(const struct mora_task *task)
+{
+	uint32_t speed = mora_peek(&task->page->speed);
+
+	return speed && task->link == MORA_LINK_MANAGED ? (double)speed / MORA_FULL_SPEED : 1;
+}

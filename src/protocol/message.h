@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The socket protocol. On a SOCK_SEQPACKET connection the client sends one request and reads its
+ * reply before the next. A connection holds at most one task, which ends when it is closed.
+ *
+ * Every version starts both messages with `version`, and its replies with the members up to
+ * `reason`, so that a mismatch can be told.
+ */
+#pragma once
+
+#include <assert.h>
+#include <stdint.h>
+
+#define MORA_PROTOCOL_VERSION 1
+#define MORA_SYSTEM_SOCKET "/run/mora/socket"
+#define MORA_NAME_SIZE 64
+
+/* The longest that the daemon looks for a safe instant at which a new task can join. */
+#define MORA_JOIN_TIMEOUT_SEC 5
+
+enum mora_request_type {
+	MORA_REQUEST_HELLO = 1,
+	MORA_REQUEST_ATTACH, /* `task`, of which only the name; the reply brings page and doorbell
+			      */
+	MORA_REQUEST_CREATE, /* `task`; likewise */
+	MORA_REQUEST_BIND, /* `bind`, once the page is mapped: names the worker, and starts jobs */
+	MORA_REQUEST_STATUS, /* the reply brings a file of JSON */
+	MORA_REQUEST_EVENTS, /* `events`; the reply brings a file of the daemon's struct event */
+	MORA_REQUEST_WINDOW, /* `window` */
+};
+
+#define MORA_WIRE_PERIODIC (1U << 0)
+#define MORA_WIRE_EMULATED (1U << 1)
+
+struct mora_request {
+	uint16_t version;
+	uint16_t type;
+	uint32_t flags;
+	union {
+		struct {
+			char name[MORA_NAME_SIZE];
+			int64_t wcet_ns;
+			int64_t deadline_ns;
+			int64_t period_ns;
+			double energy_factor;
+		} task;
+		struct {
+			int32_t tid;	   /* in the client's own PID namespace */
+			uint32_t released; /* the value of the page's counter that is served already
+					    */
+			uint64_t number;   /* of the first job */
+			int64_t first_ns;  /* these two with MORA_WIRE_PERIODIC */
+			uint64_t count;
+		} bind;
+		struct {
+			uint64_t from;
+		} events;
+		struct {
+			int64_t from_ns;
+			int64_t until_ns;
+		} window;
+		uint8_t padding[120];
+	};
+};
+
+struct mora_reply {
+	uint16_t version;
+	uint16_t error; /* an errno, or 0 */
+	uint32_t flags;
+	char reason[440];
+	union {
+		struct {
+			int64_t deadline_ns;
+			int64_t period_ns;
+			uint32_t backlog;
+		} task;
+		struct {
+			uint64_t first;
+			uint32_t size; /* of one */
+		} events;
+		uint8_t padding[64];
+	};
+};
+
+static_assert(sizeof(struct mora_request) == 128, "the wire format is fixed");
+static_assert(sizeof(struct mora_reply) == 512, "the wire format is fixed");

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The page that a task's client shares with the daemon. Counters wrap. Each job goes through:
+ *
+ *   released + 1   by the client, if the task is sporadic; it rings the doorbell if `listening`
+ *   started + 1    by the daemon, at the job's first dispatch, once `job` is filled in
+ *   completed + 1  by the client, once `work_ns` is filled in; it rings the doorbell
+ *   finished + 1   by the daemon, when the job has ended for the scheduler as well
+ *
+ * The daemon sleeps on the doorbell, an eventfd, and the worker on the futex `wake`. Each side sets
+ * its flag (`listening`, `sleeping`) and then looks for news, while the other stores its news and
+ * then looks at the flag. All four accesses are sequentially consistent, so one side always sees
+ * the other's, and no wake-up is lost.
+ *
+ * The client can write all of the page. So the daemon keeps its own copy of whatever it writes, and
+ * reads each of the client's words once before it checks it.
+ */
+#pragma once
+
+#include <assert.h>
+#include <limits.h>
+#include <linux/futex.h>
+#include <stdalign.h>
+#include <stdatomic.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define MORA_PAGE_MAGIC 0x41524f4dU
+#define MORA_PAGE_VERSION 1
+#define MORA_PAGE_SIZE 4096
+#define MORA_FULL_SPEED 1000000
+
+/* Why the daemon has let go of the task. */
+enum mora_closure {
+	MORA_OPEN,
+	MORA_CLOSED_STOPPED,
+	MORA_CLOSED_GARBAGE,
+	MORA_CLOSED_FLOOD,
+	MORA_CLOSED_AFFINITY,
+	MORA_CLOSED_WORKER_GONE,
+	MORA_CLOSED_UNSCHEDULABLE,
+};
+
+struct mora_page {
+	uint32_t magic;
+	uint32_t version;
+
+	/* Written by the client. */
+	alignas(64) _Atomic uint32_t released;
+	_Atomic uint32_t completed;
+	_Atomic uint32_t sleeping;
+	_Atomic uint32_t ping;
+	_Atomic int64_t released_ns; /* when it last raised `released` */
+	_Atomic int64_t work_ns;     /* the CPU time of the job that it last completed */
+	_Atomic uint64_t refused;
+
+	/* Written by the daemon; the client also clears `listening` as it rings, and raises `wake`.
+	 */
+	alignas(64) _Atomic uint32_t wake;
+	_Atomic uint32_t started;
+	_Atomic uint32_t finished;
+	_Atomic uint32_t listening;
+	_Atomic uint32_t pong; /* the last `ping` that the dispatcher saw */
+	_Atomic uint32_t closure;
+	_Atomic uint32_t speed; /* out of MORA_FULL_SPEED */
+	_Atomic int32_t cpu;
+	struct {
+		_Atomic uint64_t number;
+		_Atomic int64_t release_ns;
+		_Atomic int64_t deadline_ns;
+	} job;
+	_Atomic uint64_t jobs;
+	_Atomic uint64_t misses;
+	_Atomic uint64_t overruns;
+	_Atomic uint64_t held;
+};
+
+static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock would not be shared between processes");
+static_assert(offsetof(struct mora_page, refused) == 96, "the layout is fixed");
+static_assert(offsetof(struct mora_page, held) == 208, "the layout is fixed");
+
+/* For words whose order a counter's store or load settles, or does not matter. */
+#define mora_peek(word) atomic_load_explicit(word, memory_order_relaxed)
+#define mora_poke(word, value) atomic_store_explicit(word, value, memory_order_relaxed)
+
+/* Tells the worker that there is news, with a system call only if it sleeps. */
+static inline void mora_page_wake(struct mora_page *page)
+{
+	atomic_fetch_add(&page->wake, 1);
+	if (atomic_load(&page->sleeping))
+		syscall(SYS_futex, &page->wake, FUTEX_WAKE, 1, NULL, NULL, 0);
+}
+
+static inline const char *mora_closure_text(uint32_t closure)
+{
+	switch (closure) {
+	case MORA_CLOSED_STOPPED:
+		return "the daemon has stopped";
+	case MORA_CLOSED_GARBAGE:
+		return "the task's shared memory holds impossible values";
+	case MORA_CLOSED_FLOOD:
+		return "the task's doorbell kept ringing with nothing to tell";
+	case MORA_CLOSED_AFFINITY:
+		return "the worker's affinity was changed during a job";
+	case MORA_CLOSED_WORKER_GONE:
+		return "the worker thread has exited";
+	case MORA_CLOSED_UNSCHEDULABLE:
+		return "the kernel refused to pin the worker or to make it real-time";
+	default:
+		return "the daemon has ended the task";
+	}
+}
