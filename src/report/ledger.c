@@ -119,6 +119,7 @@ static void take_task_event(struct ledger *ledger, struct ledger_task *task,
 		break;
 	case EVENT_COMPLETE:
 		task->completed++;
+		histogram_add(&task->work, event->value);
 		task->least_slack_ns =
 			min64(task->least_slack_ns, task->deadline_ns - event->time_ns);
 		break;

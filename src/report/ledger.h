@@ -4,6 +4,7 @@
 
 #include "core/event.h"
 #include "core/model.h"
+#include "report/histogram.h"
 
 struct ledger_task {
 	uint64_t jobs; /* released */
@@ -13,7 +14,8 @@ struct ledger_task {
 	nsec_t least_slack_ns; /* deadline less completion; NEVER before the first */
 	nsec_t deadline_ns;    /* of its latest job */
 	double energy_factor;
-	double energy_mj; /* modelled, while its jobs held a CPU */
+	double energy_mj;      /* modelled, while its jobs held a CPU */
+	struct histogram work; /* of its completed jobs */
 };
 
 struct ledger_cpu {

@@ -2,10 +2,15 @@
 libinternal_a_SOURCES += \
 	src/report/csv.c \
 	src/report/field.h \
+	src/report/histogram.c src/report/histogram.h \
 	src/report/ledger.c src/report/ledger.h \
 	src/report/page.c \
+	src/report/profile.c src/report/profile.h \
+	src/report/prometheus.c src/report/prometheus.h \
+	src/report/replay.c src/report/replay.h \
 	src/report/residency.c src/report/residency.h \
 	src/report/summary.c src/report/summary.h src/report/summary_print.c \
+	src/report/table.c src/report/table.h \
 	src/report/text.c src/report/text.h \
 	src/report/timeline.c src/report/timeline.h \
 	src/report/trace.c \

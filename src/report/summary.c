@@ -114,6 +114,7 @@ static json_t *describe_task(const struct model *model, const struct ledger *led
 	put(&out, "least_slack_ns",
 	    account->completed ? json_integer(account->least_slack_ns) : json_null());
 	put(&out, "energy_mj", json_real(account->energy_mj));
+	put(&out, "work", histogram_to_json(&account->work));
 	return out;
 }
 

@@ -27,3 +27,6 @@ int summary_platform(const json_t *summary, struct platform *platform);
 
 /* The short table that ends `mora simulate` and `mora run`. */
 void summary_print(const json_t *summary, FILE *out);
+
+/* Such as "3 (overrun: 2, late dispatcher: 1)", with no end of line. */
+void summary_print_misses(const json_t *summary, FILE *out);

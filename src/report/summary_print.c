@@ -33,16 +33,16 @@ static void print_settings(const json_t *summary, FILE *out)
 	print_noted(summary, "scheduling", "scheduling_note", out);
 	print_noted(summary, "backend", "backend_note", out);
 	print_noted(summary, "degraded", NULL, out);
+	if (field_bool(summary, "profiling"))
+		fprintf(out, LABEL "at top speed, with no guarantee\n", "profiling");
 }
 
-static void print_jobs(const json_t *summary, FILE *out)
+void summary_print_misses(const json_t *summary, FILE *out)
 {
 	const json_t *causes = json_object_get(summary, "misses_by_cause");
 	bool listed = false;
 
-	fprintf(out, LABEL "%" PRId64 " in %s\n", "jobs", field_int(summary, "jobs"),
-		DURATION(field_int(summary, "duration_ns")));
-	fprintf(out, LABEL "%" PRId64, "misses", field_int(summary, "deadline_misses"));
+	fprintf(out, "%" PRId64, field_int(summary, "deadline_misses"));
 	for (unsigned cause = 0; cause < MISS_CAUSE_COUNT; cause++) {
 		int64_t n = field_int(causes, miss_cause_keys[cause]);
 
@@ -51,10 +51,25 @@ static void print_jobs(const json_t *summary, FILE *out)
 		fprintf(out, "%s%s: %" PRId64, listed ? ", " : " (", miss_cause_texts[cause], n);
 		listed = true;
 	}
-	fputs(listed ? ")\n" : "\n", out);
+	if (listed)
+		fputc(')', out);
+}
+
+static void print_jobs(const json_t *summary, FILE *out)
+{
+	fprintf(out, LABEL "%" PRId64 " in %s\n", "jobs", field_int(summary, "jobs"),
+		DURATION(field_int(summary, "duration_ns")));
+	fprintf(out, LABEL, "misses");
+	summary_print_misses(summary, out);
+	fputc('\n', out);
 	if (field_int(summary, "overruns"))
 		fprintf(out, LABEL "%" PRId64 "\n", "overruns", field_int(summary, "overruns"));
 	fprintf(out, LABEL "%" PRId64 "\n", "switches", field_int(summary, "frequency_switches"));
+	if (field_is_set(summary, "dispatch_latency_max_ns"))
+		fprintf(out, LABEL "%s at worst; %" PRId64 " took more than the %s charged\n",
+			"dispatches", DURATION(field_int(summary, "dispatch_latency_max_ns")),
+			field_int(summary, "dispatches_over_overhead"),
+			DURATION(field_int(summary, "overhead_ns")));
 }
 
 static void print_energy(const json_t *summary, FILE *out)

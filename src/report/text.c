@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <locale.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wchar.h>
 
 #include "report/text.h"
 
@@ -78,4 +80,52 @@ void text_put_label(const char *text, FILE *out)
 			fputc('\\', out);
 		fputc(*text == '\n' ? 'n' : *text, out);
 	}
+}
+
+/* Steps over one character, and returns its columns. Names are UTF-8 whatever the locale is. */
+static int step(const char **text)
+{
+	static locale_t utf8;
+	const char *start = *text;
+	size_t size = 1;
+	wchar_t wide;
+
+	while ((start[size] & 0xc0) == 0x80)
+		size++;
+	*text += size;
+	if (size > 1 && !utf8)
+		utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+	if (size == 1 || !utf8)
+		return 1;
+
+	locale_t old = uselocale(utf8);
+	int columns = mbrtowc(&wide, start, size, &(mbstate_t){ 0 }) == size ? wcwidth(wide) : 1;
+
+	uselocale(old);
+	return columns < 0 ? 1 : columns;
+}
+
+int text_columns(const char *text)
+{
+	int columns = 0;
+
+	while (*text)
+		columns += step(&text);
+	return columns;
+}
+
+void text_put_padded(const char *text, int columns, FILE *out)
+{
+	bool cut = text_columns(text) > columns;
+	int room = columns - cut;
+
+	for (const char *next = text; *text; text = next) {
+		int width = step(&next);
+
+		if (width > room)
+			break;
+		fwrite(text, 1, (size_t)(next - text), out);
+		room -= width;
+	}
+	fprintf(out, "%s%*s", cut ? "~" : "", room, "");
 }

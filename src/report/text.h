@@ -25,3 +25,9 @@ void text_put_json(const char *text, FILE *out);
 
 /* The inside of a Prometheus label's value. */
 void text_put_label(const char *text, FILE *out);
+
+/* The columns that UTF-8 takes on a terminal. */
+int text_columns(const char *text);
+
+/* Fills exactly @columns; text that is too long ends in '~'. */
+void text_put_padded(const char *text, int columns, FILE *out);

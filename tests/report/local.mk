@@ -1,3 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
+UNIT_TESTS += \
+	tests/report/test_histogram \
+	tests/report/test_status \
+	tests/report/test_timeline
+tests_report_test_histogram_LDADD = $(TEST_LIBS)
+tests_report_test_status_LDADD = $(TEST_LIBS)
+tests_report_test_timeline_LDADD = $(TEST_LIBS)
+
 SCRIPT_TESTS += \
+	tests/report/outputs.sh \
 	tests/report/simulate.sh

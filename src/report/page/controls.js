@@ -100,6 +100,8 @@ function controlOverview(chart) {
 
 function revealMiss(task, deadline) {
   setView(deadline, 0.6, 2.5 * task.deadline_ns);
+  draw();
+  $("#jobs").parentNode.scrollTop = task.row * taskHeight - 200;
 }
 
 // It opens on the first miss, or else on as many segments as can be told apart.
@@ -107,16 +109,17 @@ function firstView() {
   const whole = data.until_ns - data.from_ns;
   if (whole < summary.duration_ns) {
     $("#kept").hidden = false;
-    $("#kept").textContent = `This is the part from ${duration(data.from_ns)} to ` +
-      `${duration(data.until_ns)}, ${misses.length ? "around the first miss" : "the end"}. ` +
-      "The figures cover the whole run, as --trace does.";
+    const part = misses.length ? "what surrounds the first miss" : "the end of the run";
+    $("#kept").textContent = `The picture keeps ${part}, from ${duration(data.from_ns)} to ` +
+      `${duration(data.until_ns)}. The figures cover the whole run, and so does --trace.`;
   }
   if (misses.length) {
     revealMiss(misses[0].task, misses[0].end);
     return;
   }
+  // Where the start is cut off, so are the releases of the first jobs.
   const busiest = Math.max(offline.length, actual.length) / summary.cpus.length;
-  setView(data.from_ns, 0, whole * Math.min(1, 40 / busiest));
+  setView(data.from_ns ? data.until_ns : 0, 0, whole * Math.min(1, 40 / busiest));
 }
 
 const middle = () => (view.from + view.until) / 2;

@@ -49,16 +49,18 @@ class Chart {
     this.bottom = names.length * laneHeight;
     // Browsers refuse a canvas that is much over 16,000 pixels high.
     const height = this.bottom + AXIS, scale = Math.min(devicePixelRatio, 16000 / height);
-    this.width = canvas.clientWidth;
     canvas.style.height = `${height}px`;
+    this.width = canvas.clientWidth;
     canvas.width = this.width * scale;
     canvas.height = height * scale;
     pen.scale(scale, scale);
     pen.font = "11px system-ui, sans-serif";
     pen.textBaseline = "middle";
     const widest = Math.max(...[...taskNames, ...cpuNames].map((n) => pen.measureText(n).width));
-    this.left = Math.ceil(Math.min(widest, this.width / 6)) + 12;
-    this.span = this.width - this.left - MARGIN;
+    // All charts share one time axis, and that of the jobs may have a scroll bar beside it.
+    const shared = $("#jobs").clientWidth;
+    this.left = Math.ceil(Math.min(widest, shared / 6)) + 12;
+    this.span = shared - this.left - MARGIN;
     this.drawLanes();
     this.drawAxis();
     pen.beginPath();
@@ -218,8 +220,8 @@ const charts = {
 };
 
 function draw() {
+  drawJobs(charts.jobs);
   drawOverview(charts.overview);
   drawCpus(charts.offline, offline);
   drawCpus(charts.actual, actual);
-  drawJobs(charts.jobs);
 }

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <string.h>
+
+#include "report/field.h"
+#include "report/histogram.h"
+
+/* As in a floating-point number: the exponent, then the three bits after the leading one. */
+static unsigned rank_of(nsec_t ns)
+{
+	unsigned shift = 60 - (unsigned)__builtin_clzll((uint64_t)ns | 8);
+
+	return 8 * shift + (unsigned)(ns >> shift);
+}
+
+nsec_t histogram_bound(const struct histogram *h, unsigned bin)
+{
+	unsigned rank = h->lowest + bin;
+	uint64_t bound = rank < 8 ? rank : ((uint64_t)(9 + rank % 8) << (rank / 8 - 1)) - 1;
+
+	return min64((nsec_t)bound, h->max_ns);
+}
+
+static void count_in(struct histogram *h, unsigned bin, uint32_t count)
+{
+	while (h->bins[bin] > UINT32_MAX - count) {
+		for (unsigned i = 0; i < HISTOGRAM_BINS; i++)
+			h->bins[i] -= h->bins[i] / 2;
+		count -= count / 2;
+	}
+	h->bins[bin] += count;
+}
+
+static void slide_up(struct histogram *h, unsigned by)
+{
+	unsigned merged = by < HISTOGRAM_BINS ? by : HISTOGRAM_BINS - 1;
+
+	for (unsigned i = 0; i < merged; i++)
+		count_in(h, merged, h->bins[i]);
+	memmove(h->bins, h->bins + merged, (HISTOGRAM_BINS - merged) * sizeof(h->bins[0]));
+	memset(h->bins + HISTOGRAM_BINS - merged, 0, merged * sizeof(h->bins[0]));
+	h->lowest += by;
+}
+
+static void count_value(struct histogram *h, nsec_t ns, uint32_t count)
+{
+	unsigned rank = rank_of(ns);
+
+	if (rank >= h->lowest + HISTOGRAM_BINS)
+		slide_up(h, rank - (h->lowest + HISTOGRAM_BINS - 1));
+	count_in(h, rank > h->lowest ? rank - h->lowest : 0, count);
+}
+
+static void add_totals(struct histogram *h, uint64_t count, nsec_t min_ns, nsec_t max_ns,
+		       double sum_ns)
+{
+	h->min_ns = h->count ? min64(h->min_ns, min_ns) : min_ns;
+	h->max_ns = max64(h->max_ns, max_ns);
+	h->count += count;
+	h->sum_ns += sum_ns;
+}
+
+void histogram_add(struct histogram *h, nsec_t ns)
+{
+	ns = max64(ns, 0);
+	add_totals(h, 1, ns, ns, (double)ns);
+	count_value(h, ns, 1);
+}
+
+nsec_t histogram_mean(const struct histogram *h)
+{
+	double mean_ns = h->count ? h->sum_ns / (double)h->count : 0;
+
+	return mean_ns < (double)h->max_ns ? (nsec_t)mean_ns : h->max_ns;
+}
+
+nsec_t histogram_quantile(const struct histogram *h, double part)
+{
+	double total = 0, below = 0;
+
+	for (unsigned i = 0; i < HISTOGRAM_BINS; i++)
+		total += h->bins[i];
+	for (unsigned i = 0; i < HISTOGRAM_BINS; i++) {
+		below += h->bins[i];
+		if (below > 0 && below >= part * total)
+			return histogram_bound(h, i);
+	}
+	return h->max_ns;
+}
+
+json_t *histogram_to_json(const struct histogram *h)
+{
+	if (h->count == 0)
+		return json_null();
+
+	json_t *bounds = json_array(), *counts = json_array();
+	int ret = 0;
+
+	for (unsigned i = 0; i < HISTOGRAM_BINS; i++) {
+		if (h->bins[i] == 0)
+			continue;
+		ret |= json_array_append_new(bounds, json_integer(histogram_bound(h, i)));
+		ret |= json_array_append_new(counts, json_integer(h->bins[i]));
+	}
+
+	json_t *out =
+		json_pack("{sI sI sI sI sI sI sI so so}", "samples", (json_int_t)h->count, "min_ns",
+			  (json_int_t)h->min_ns, "mean_ns", (json_int_t)histogram_mean(h), "p50_ns",
+			  (json_int_t)histogram_quantile(h, 0.5), "p90_ns",
+			  (json_int_t)histogram_quantile(h, 0.9), "p99_ns",
+			  (json_int_t)histogram_quantile(h, 0.99), "max_ns", (json_int_t)h->max_ns,
+			  "bounds_ns", bounds, "counts", counts);
+
+	if (ret == 0)
+		return out;
+	json_decref(out);
+	return NULL;
+}
+
+void histogram_merge_json(struct histogram *h, const json_t *work)
+{
+	const json_t *counts = json_object_get(work, "counts"), *bound;
+	int64_t samples = field_int(work, "samples");
+	size_t i;
+
+	if (samples <= 0)
+		return;
+	add_totals(h, (uint64_t)samples, field_int(work, "min_ns"), field_int(work, "max_ns"),
+		   field_real(work, "mean_ns") * (double)samples);
+	json_array_foreach(json_object_get(work, "bounds_ns"), i, bound)
+		count_value(h, max64(json_integer_value(bound), 0),
+			    (uint32_t)json_integer_value(json_array_get(counts, i)));
+}

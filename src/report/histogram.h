@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The distribution of a task's work, in fixed memory. Eight bins to an octave cover the eight
+ * octaves that end at the maximum, and the lowest also holds all below it. Zeros are an empty one.
+ */
+#pragma once
+
+#include <jansson.h>
+
+#include "core/units.h"
+
+#define HISTOGRAM_BINS 64
+
+struct histogram {
+	uint64_t count;
+	nsec_t min_ns; /* these three are exact */
+	nsec_t max_ns;
+	double sum_ns;
+	unsigned lowest;	       /* the rank of bins[0] on the whole scale */
+	uint32_t bins[HISTOGRAM_BINS]; /* all are halved when one is full */
+};
+
+void histogram_add(struct histogram *h, nsec_t ns);
+
+/* The highest value that @bin may hold. */
+nsec_t histogram_bound(const struct histogram *h, unsigned bin);
+
+nsec_t histogram_mean(const struct histogram *h);
+
+/* A bound on that @part of the values: at most an eighth too high, except in the lowest bin. */
+nsec_t histogram_quantile(const struct histogram *h, double part);
+
+/* A task's "work" in a summary: JSON's null if it is empty, NULL if memory is short. */
+json_t *histogram_to_json(const struct histogram *h);
+
+/* Adds the values of such an object. */
+void histogram_merge_json(struct histogram *h, const json_t *work);

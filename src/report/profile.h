@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* From the work that a daemon has seen to a WCET for each task. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "core/model.h"
+#include "report/histogram.h"
+
+/* With fewer, even a steady task has more than one job in a thousand above the longest seen. */
+#define PROFILE_ENOUGH_SAMPLES 1000
+
+struct profile_task {
+	struct task task; /* wcet_ns is the one proposed, or 0 without samples */
+	bool periodic;
+	struct histogram work;
+};
+
+struct profile {
+	bool profiling; /* whether the daemon ran every job at top speed */
+	double margin;	/* 0.2 adds a fifth to the longest job */
+	size_t ntasks;
+	struct profile_task tasks[];
+};
+
+/*
+ * Tasks of one name, as when an application was started twice, become one. Returns a profile to
+ * free(), or NULL if memory is short.
+ */
+struct profile *profile_create(const json_t *status, double margin);
+
+/* An ini file: a [task] section for each task that has samples, and all else as comments. */
+void profile_print(const struct profile *profile, FILE *out);
+
+/* Returns NULL if memory is short. */
+json_t *profile_to_json(const struct profile *profile);

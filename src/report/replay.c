@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <stdlib.h>
+
+#include "report/field.h"
+#include "report/replay.h"
+#include "report/summary.h"
+#include "report/writer.h"
+
+struct scene {
+	struct model model;
+	struct task tasks[MAX_TASKS];
+};
+
+static int read_scene(struct scene *scene, const json_t *status)
+{
+	const json_t *in;
+	size_t i;
+
+	scene->model.ntasks = MAX_TASKS;
+	scene->model.tasks = scene->tasks;
+	json_array_foreach(json_object_get(status, "tasks"), i, in) {
+		int64_t index = field_int(in, "index");
+
+		if (index < 0 || index >= MAX_TASKS)
+			return -EPROTO;
+
+		struct task *task = &scene->tasks[index];
+
+		snprintf(task->name, sizeof(task->name), "%s", field_text(in, "name"));
+		task->serial = (uint32_t)field_int(in, "serial");
+		task->wcet_ns = field_int(in, "wcet_ns");
+	}
+	return summary_platform(status, &scene->model.platform);
+}
+
+/* A clock that never changes within the ring has had its present frequency all along. */
+static void tell_steady_clocks(struct writer *writer, const json_t *status,
+			       const struct event *events, size_t count)
+{
+	bool changes[MAX_CPUS] = { false };
+	const json_t *cpu;
+	size_t i;
+
+	for (i = 0; i < count; i++)
+		if (events[i].kind == EVENT_LEVEL && events[i].cpu >= 0 && events[i].cpu < MAX_CPUS)
+			changes[events[i].cpu] = true;
+	json_array_foreach(json_object_get(status, "cpus"), i, cpu)
+		if (count > 0 && !changes[i])
+			writer_take(writer, &(struct event){ .kind = EVENT_LEVEL,
+							     .time_ns = events[0].time_ns,
+							     .task = NONE,
+							     .cpu = (int16_t)i,
+							     .value = field_int(cpu, "freq_khz") });
+}
+
+static int replay(const struct model *model, const json_t *status, const struct event *events,
+		  size_t count, FILE *out)
+{
+	struct writer *writer = writer_create(&format_trace, model, out);
+	nsec_t end_ns = 0;
+
+	if (!writer)
+		return -ENOMEM;
+	tell_steady_clocks(writer, status, events, count);
+	for (size_t i = 0; i < count; i++) {
+		writer_take(writer, &events[i]);
+		end_ns = max64(end_ns, events[i].time_ns);
+	}
+
+	int ret = writer_finish(writer, end_ns, status);
+
+	writer_destroy(writer);
+	return ret;
+}
+
+int replay_trace(const json_t *status, const struct event *events, size_t count, FILE *out)
+{
+	struct scene *scene = calloc(1, sizeof(*scene));
+	int ret = scene ? read_scene(scene, status) : -ENOMEM;
+
+	if (ret == 0)
+		ret = replay(&scene->model, status, events, count, out);
+	free(scene);
+	return ret;
+}

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A daemon's ring of events, which starts in mid-run, as a trace. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "core/event.h"
+
+/*
+ * @status, taken just before @events, names the CPUs and the tasks. Times stay on the daemon's
+ * clock. Returns 0, -ENOMEM, or -EPROTO if the status makes no sense.
+ */
+int replay_trace(const json_t *status, const struct event *events, size_t count, FILE *out);
