@@ -47,6 +47,19 @@ void alpha_seat(struct job *job, struct cpu *cpu, nsec_t now_ns)
 	cpu->offline_changed = true;
 }
 
+void alpha_stretch(struct job *job, nsec_t end_ns, uint32_t khz)
+{
+	struct cluster *c = job->cluster;
+
+	job->off.end_ns = end_ns;
+	job->off.khz = khz;
+	job->off.cpu->offline_changed = true;
+	c->next_end_ns = end_ns;
+	for (unsigned i = 0; i < c->ncpus; i++)
+		if (c->cpus[i]->offline)
+			c->next_end_ns = min64(c->next_end_ns, c->cpus[i]->offline->off.end_ns);
+}
+
 /* A preempted job gets back what it has spent of its dispatch, since it will need another. */
 static void preempt(struct job *job, nsec_t now_ns, nsec_t overhead_ns)
 {
@@ -55,12 +68,20 @@ static void preempt(struct job *job, nsec_t now_ns, nsec_t overhead_ns)
 	unseat(job);
 }
 
-static void report(const struct engine *e, struct cpu *cpu, nsec_t now_ns)
+void alpha_report(const struct engine *e, const struct cluster *c)
 {
-	cpu->offline_changed = false;
-	emit(e, cpu->offline,
-	     (struct event){
-		     .kind = EVENT_OFFLINE, .time_ns = now_ns, .cpu = (int16_t)cpu->index });
+	for (unsigned i = 0; i < c->ncpus; i++) {
+		struct cpu *cpu = c->cpus[i];
+
+		if (!cpu->offline_changed)
+			continue;
+		cpu->offline_changed = false;
+		emit(e, cpu->offline,
+		     (struct event){ .kind = EVENT_OFFLINE,
+				     .time_ns = c->queue_now_ns,
+				     .cpu = (int16_t)cpu->index,
+				     .value = cpu->offline ? cpu->offline->off.khz : 0 });
+	}
 }
 
 void alpha_settle(struct engine *e, struct cluster *c)
@@ -91,10 +112,6 @@ void alpha_settle(struct engine *e, struct cluster *c)
 		}
 		c->next_end_ns = min64(c->next_end_ns, job->off.end_ns);
 	}
-
-	for (unsigned i = 0; i < c->ncpus; i++)
-		if (c->cpus[i]->offline_changed)
-			report(e, c->cpus[i], now_ns);
 }
 
 static void expire(struct cluster *c)
@@ -114,7 +131,10 @@ static void expire(struct cluster *c)
 void alpha_advance(struct engine *e, struct cluster *c)
 {
 	while (c->queue_now_ns < e->now_ns) {
-		alpha_settle(e, c);
+		if (c->unsettled) {
+			alpha_settle(e, c);
+			alpha_report(e, c);
+		}
 		c->queue_now_ns = min64(c->next_end_ns, e->now_ns);
 		if (c->queue_now_ns == c->next_end_ns)
 			expire(c);
@@ -124,8 +144,8 @@ void alpha_advance(struct engine *e, struct cluster *c)
 struct forecast forecast_start(const struct engine *e, const struct cluster *c)
 {
 	for (unsigned i = 0; i < c->ncpus; i++)
-		e->free_at_ns[i] = c->cpus[i]->offline->off.end_ns;
-	return (struct forecast){ c, e->free_at_ns };
+		e->scratch_ns[i] = c->cpus[i]->offline->off.end_ns;
+	return (struct forecast){ c, e->scratch_ns };
 }
 
 nsec_t alpha_next_change(const struct engine *e, const struct cluster *c)

@@ -17,8 +17,14 @@ void alpha_advance(struct engine *e, struct cluster *c);
 /* Gives the CPUs to the first m. It waits until all the events of an instant are in. */
 void alpha_settle(struct engine *e, struct cluster *c);
 
+/* Reports the CPUs whose job or speed there has changed. */
+void alpha_report(const struct engine *e, const struct cluster *c);
+
 /* Puts a queued job on a free CPU of the offline schedule. */
 void alpha_seat(struct job *job, struct cpu *cpu, nsec_t now_ns);
+
+/* Slows a job that holds a CPU there to @khz, so that it ends at @end_ns. */
+void alpha_stretch(struct job *job, nsec_t end_ns, uint32_t khz);
 
 /* List scheduling of the jobs that wait in a settled queue, from queue[ncpus] on. */
 struct forecast {

@@ -7,14 +7,15 @@ int64_t budget_key(const struct engine *e, const struct job *job)
 {
 	if (e->plan->priority == PRIORITY_DM)
 		return job->task->deadline_ns * MAX_TASKS + job->index;
-	return job->granted_ns + job->task->deadline_ns;
+	return job_grant_deadline(job);
 }
 
 void budget_grant(const struct engine *e, struct job *job, nsec_t due_ns)
 {
 	job->granted_ns = due_ns;
-	job->rem = job_wcet(job);
+	job->rem = job->wcet;
 	job->offline_level = job->cluster->offline_level;
+	job->off.khz = job->cluster->offline_khz;
 	job->off.key = budget_key(e, job);
 	alpha_insert(job, job->task->budget_ns + e->overhead_ns);
 }
@@ -69,16 +70,17 @@ static bool review(struct engine *e, struct job *job)
 		/* We were late, not the job. It keeps its priority for what it is still owed. */
 		e->late_jobs++;
 		job->offline_level = job->cluster->top_level;
+		job->off.khz = cluster_top_khz(job->cluster);
 		alpha_insert(job,
 			     time_for(job->rem, cluster_top_khz(job->cluster)) + e->overhead_ns);
 		return true;
 	}
 
-	if (job->done >= job_wcet(job))
+	if (job->done >= job->wcet)
 		job_report_overrun(e, job);
 	if (job->deadline_ns <= e->now_ns)
 		job_report_miss(e, job);
-	if (e->now_ns < job->granted_ns + period_ns)
+	if (e->now_ns < job_next_grant(job))
 		return false;
 	budget_grant(e, job, e->now_ns - (e->now_ns - job->granted_ns) % period_ns);
 	return true;
@@ -113,7 +115,7 @@ static struct cpu *cpu_for_stray(const struct cluster *c, const struct job *job)
 		if (!cpu->job)
 			return cpu;
 		if (cpu->reason == REASON_RULE2 ||
-		    (cpu->reason == REASON_SPARE && cpu->job->done > job->done + job_wcet(job)))
+		    (cpu->reason == REASON_SPARE && cpu->job->done > job->done + job->wcet))
 			taken = cpu;
 	}
 	return taken;
@@ -130,7 +132,7 @@ nsec_t strays_serve(struct engine *e, struct cluster *c)
 
 	for (unsigned i = 0; i < c->nstrays; i++) {
 		job = c->strays[i];
-		review_ns = min64(review_ns, job->granted_ns + job->task->period_ns);
+		review_ns = min64(review_ns, job_next_grant(job));
 		if (!job->missed)
 			review_ns = min64(review_ns, job->deadline_ns);
 	}

@@ -13,12 +13,13 @@ static bool allocate(struct engine *e, unsigned capacity)
 	e->domains = calloc(e->platform->ndomains, sizeof(*e->domains));
 	e->clusters = calloc(e->ncpus, sizeof(*e->clusters));
 	e->cpu_store = calloc(e->ncpus, sizeof(struct cpu *));
-	e->free_at_ns = calloc(e->ncpus, sizeof(*e->free_at_ns));
+	e->scratch_ns = calloc(e->ncpus, 2 * sizeof(*e->scratch_ns));
 	e->jobs = calloc(capacity + 1, sizeof(*e->jobs));
+	e->member_store = calloc(capacity + 1, sizeof(struct job *));
 	e->queue_store = calloc(capacity + 1, sizeof(struct job *));
 	e->stray_store = calloc(capacity + 1, sizeof(struct job *));
-	return e->cpus && e->domains && e->clusters && e->cpu_store && e->free_at_ns && e->jobs &&
-	       e->queue_store && e->stray_store;
+	return e->cpus && e->domains && e->clusters && e->cpu_store && e->scratch_ns && e->jobs &&
+	       e->member_store && e->queue_store && e->stray_store;
 }
 
 static void link_cpus(struct engine *e)
@@ -73,8 +74,9 @@ void engine_destroy(struct engine *e)
 	free(e->domains);
 	free(e->clusters);
 	free(e->cpu_store);
-	free(e->free_at_ns);
+	free(e->scratch_ns);
 	free(e->jobs);
+	free(e->member_store);
 	free(e->queue_store);
 	free(e->stray_store);
 	free(e);
@@ -112,7 +114,7 @@ void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t rel
 			     .value = job->deadline_ns });
 
 	/* Where an overrun has drawn on this job's budget, the job gets what is left of it. */
-	job->unguaranteed = release_ns < job->granted_ns + job->task->period_ns;
+	job->unguaranteed = release_ns < job_next_grant(job);
 	if (!job->unguaranteed) {
 		if (job->off.queued)
 			alpha_remove(job);
@@ -137,16 +139,17 @@ void engine_abandon(struct engine *e, unsigned task)
 	/* Without reclaiming, the offline schedule is the actual one, and conserves work. */
 	if (!job->off.queued)
 		stray_remove(job);
-	else if (!e->reclaims || e->proposal)
+	else if (!job->cluster->reclaims || job->cluster->hurried)
 		alpha_remove(job);
 }
 
 static work_t to_work(const struct job *job, nsec_t work_ns)
 {
 	const struct processor *p = job->cluster->processor;
+	nsec_t scaled_ns = p->capacity == FULL_CAPACITY ? work_ns : scale_to_processor(work_ns, p);
+	work_t work = work_in(scaled_ns, processor_top_khz(p));
 
-	return work_in(p->capacity == FULL_CAPACITY ? work_ns : scale_to_processor(work_ns, p),
-		       processor_top_khz(p));
+	return scaled_ns <= job->task->wcet_ns ? min64(work, job->wcet) : work;
 }
 
 static nsec_t to_work_ns(const struct job *job, work_t work)
@@ -162,7 +165,7 @@ void engine_complete(struct engine *e, unsigned task, nsec_t work_ns)
 
 	if (work_ns < 0)
 		work_ns = to_work_ns(job, job->done);
-	if (to_work(job, work_ns) > job_wcet(job))
+	if (to_work(job, work_ns) > job->wcet)
 		job_report_overrun(e, job);
 	if (e->now_ns > job->deadline_ns)
 		job_report_miss(e, job);
@@ -184,8 +187,12 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 	rule1_apply(e, c);
 	if (c->nstrays)
 		wake_ns = strays_serve(e, c);
-	if (e->reclaims)
+	if (c->reclaims)
 		rule2_apply(e, c);
+	for (unsigned i = 0; c->hurried && i < c->ncpus; i++)
+		if (c->cpus[i]->job)
+			rule1_hurry(e, c->cpus[i]);
+	alpha_report(e, c);
 
 	for (unsigned i = 0; i < c->ncpus; i++)
 		wake_ns = min64(wake_ns, c->cpus[i]->review_ns);
@@ -207,9 +214,6 @@ nsec_t engine_decide(struct engine *e)
 			decide_cluster(e, c);
 		wake_ns = min64(wake_ns, c->wake_ns);
 	}
-	for (unsigned i = 0; e->proposal && i < e->ncpus; i++)
-		if (e->cpus[i].job)
-			rule1_hurry(e, &e->cpus[i]);
 	cpus_commit(e);
 	return wake_ns;
 }
@@ -248,10 +252,17 @@ void engine_report_misses(struct engine *e)
 			job_report_miss(e, &e->jobs[i]);
 }
 
+void engine_hurry(struct engine *e, unsigned cpu, bool on)
+{
+	e->cpus[cpu].hurried = on;
+	transition_update_hurry(e);
+}
+
 void engine_propose(struct engine *e, const struct plan *plan, bool at_once)
 {
 	e->proposal = plan;
 	e->proposal_at_once = at_once;
+	transition_update_hurry(e);
 }
 
 const struct plan *engine_plan(const struct engine *e)

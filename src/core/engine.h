@@ -59,6 +59,12 @@ void engine_reflect(struct engine *e);
 void engine_report_misses(struct engine *e);
 
 /*
+ * While @on, the cluster of @cpu runs at top speed and keeps no time for completed jobs, so that it
+ * idles sooner. It holds from the next decision, and across changes of plan.
+ */
+void engine_hurry(struct engine *e, unsigned cpu, bool on);
+
+/*
  * Asks for a change of plan. Jobs run at top speed until engine_decide() finds an instant at
  * which the change endangers none; engine_plan() tells when it has. NULL withdraws the request.
  * With @at_once the next decision changes over regardless, as it must when a CPU is lost.

@@ -6,9 +6,8 @@
 
 enum event_kind {
 	EVENT_RELEASE, /* value: the absolute deadline; time_ns, the release, may lie in the past */
-	EVENT_OFFLINE, /* @cpu turns to @task, or to NONE, in the offline schedule */
-	EVENT_DISPATCH, /* @cpu turns to @task, or to NONE, or changes pace; value: when work starts
-			 */
+	EVENT_OFFLINE, /* @cpu turns to @task, or to NONE, in the offline schedule; value: kHz */
+	EVENT_DISPATCH, /* @cpu turns to @task, NONE or another speed; value: when work starts */
 	EVENT_LEVEL,	/* the clock of @cpu changes to level @detail; value: kHz */
 	EVENT_COMPLETE, /* value: the job's work, in ns of the fastest type of core */
 	EVENT_OVERRUN,	/* the job has had its WCET and goes on; once a job */

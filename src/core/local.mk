@@ -7,6 +7,7 @@ libinternal_a_SOURCES += \
 	src/core/engine.c src/core/engine.h \
 	src/core/event.h \
 	src/core/model.c src/core/model.h \
+	src/core/mote.c src/core/mote.h \
 	src/core/plan.h \
 	src/core/processor.c src/core/processor.h \
 	src/core/rule1.c src/core/rule2.c src/core/rules.h \

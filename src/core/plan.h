@@ -5,6 +5,9 @@
  * In that schedule a job holds a CPU for budget_ns, plus one overhead for its first dispatch,
  * plus up to one more each time that it resumes after a preemption. A job resumes only where
  * another has just ended, so analysis covers all of it by charging each job two overheads.
+ *
+ * A budget is rounded up. Where only that rounding would keep a set from a speed that fits it
+ * exactly, it is rounded down, and the core forgives the job the work of that part of a nanosecond.
  */
 #pragma once
 
@@ -14,7 +17,7 @@ struct plan_task {
 	int cluster; /* NONE at a vacant index */
 	uint32_t serial;
 	nsec_t wcet_ns;	  /* on its cluster's type of core, at that type's highest level */
-	nsec_t budget_ns; /* the WCET at the offline speed, rounded up, without overhead */
+	nsec_t budget_ns; /* the WCET at the offline speed, without overhead */
 	nsec_t deadline_ns;
 	nsec_t period_ns;
 	double energy_factor;

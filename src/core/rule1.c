@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core/cpu.h"
+#include "core/mote.h"
 #include "core/rules.h"
 #include "core/speed.h"
 
@@ -32,7 +33,7 @@ static bool should_keep_level(const struct engine *e, const struct cpu *cpu, uns
 {
 	const struct job *job = cpu->job;
 
-	if (!e->overhead_ns || !e->reclaims || e->proposal || job->unguaranteed ||
+	if (!e->overhead_ns || !job->cluster->reclaims || must_hurry(job) ||
 	    !fits(job, cpu->level, job->off.end_ns - max64(e->now_ns, cpu->ready_ns)))
 		return false;
 	return energy_of(job, job->rem, cpu->level) - energy_of(job, job->rem, level) <=
@@ -72,6 +73,8 @@ void rule1_apply(struct engine *e, struct cluster *c)
 		struct job *job = cpu->offline;
 
 		if (job && job->live) {
+			if (job->off.fresh && policy_has_mote(e->plan->policy) && !must_hurry(job))
+				mote_apply(e, job);
 			if (job->off.fresh)
 				set_speed(e, cpu, job->off.since_ns);
 			else if (cpu->job != job)

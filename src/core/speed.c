@@ -6,9 +6,9 @@ unsigned speed_for(const struct engine *e, const struct cpu *cpu, const struct j
 {
 	const struct cluster *c = job->cluster;
 
-	if (e->plan->policy == POLICY_MAX || e->proposal || job->unguaranteed || job->rem == 0)
+	if (e->plan->policy == POLICY_MAX || must_hurry(job))
 		return cpu->top_level;
-	if (!e->reclaims)
+	if (!c->reclaims)
 		return job->offline_level;
 	return processor_level_for(c->processor, c->top_level, job->rem, window_ns);
 }

@@ -9,6 +9,17 @@ static inline bool policy_reclaims(enum policy policy)
 	return policy == POLICY_MORA || policy == POLICY_MORAOTE || policy == POLICY_PACE;
 }
 
+static inline bool policy_has_mote(enum policy policy)
+{
+	return policy == POLICY_MOTE || policy == POLICY_MORAOTE;
+}
+
+/* Whether @job runs at top speed under every policy: it is hurried, or its WCET did not hold. */
+static inline bool must_hurry(const struct job *job)
+{
+	return job->cluster->hurried || job->unguaranteed || job->rem == 0;
+}
+
 /* The level for @job on @cpu, when it has @window_ns in all, overhead aside, for its worst case. */
 unsigned speed_for(const struct engine *e, const struct cpu *cpu, const struct job *job,
 		   nsec_t window_ns);

@@ -7,11 +7,11 @@
 /* A job's place in the offline schedule. It outlives a job that completes early. */
 struct offline_job {
 	int64_t key;	  /* the lower, the higher its priority */
-	nsec_t budget_ns; /* rem_off / s_off, with the overhead of its next dispatch; while it waits
-			   */
+	nsec_t budget_ns; /* while it waits: rem_off / s_off, and its next dispatch */
 	nsec_t since_ns;  /* these two while it holds a CPU */
 	nsec_t end_ns;
 	struct cpu *cpu;
+	uint32_t khz; /* s_off, for those who watch */
 	bool queued;
 	bool fresh; /* dispatched there, and Rule 1 is still to be applied */
 	bool head;  /* scratch: among the first m */
@@ -20,6 +20,7 @@ struct offline_job {
 /* A task's current or last job. */
 struct job {
 	struct offline_job off;
+	work_t wcet;
 	work_t rem;  /* what is left of the WCET that the task was last granted */
 	work_t done; /* credited to this job */
 	const struct plan_task *task;
@@ -52,6 +53,7 @@ struct cpu {
 	const struct level *levels;
 	unsigned top_level;
 	int index;
+	bool hurried;	      /* by the driver */
 	bool offline_changed; /* since the last EVENT_OFFLINE */
 	bool changed;	      /* since the last EVENT_DISPATCH */
 };
@@ -67,9 +69,14 @@ struct cluster {
 	const struct processor *processor;
 	unsigned top_level;
 	unsigned offline_level;
+	uint32_t offline_khz;
 	int idle_level; /* NONE where idle power does not depend on the level */
 	unsigned ncpus;
 	struct cpu **cpus;
+	struct job **members; /* one for each of its tasks */
+	unsigned nmembers;
+	bool hurried;  /* one of its CPUs is, or a plan waits */
+	bool reclaims; /* completed jobs keep their place in the alpha-queue, and Rule 2 applies */
 
 	/* The alpha-queue, by falling priority. */
 	struct job **queue;
@@ -92,8 +99,7 @@ struct engine {
 	const struct plan *plan;
 	const struct plan *proposal;
 	bool proposal_at_once;
-	bool reclaims; /* completed jobs keep their place in the alpha-queue, and Rule 2 applies */
-	bool capped;   /* the plan lacks a CPU or a level */
+	bool capped; /* the plan lacks a CPU or a level */
 	nsec_t now_ns;
 	nsec_t overhead_ns;
 	uint64_t late_jobs; /* budgets that ran out early because we were called late */
@@ -109,9 +115,11 @@ struct engine {
 
 	/* The clusters' arrays are cut from these. */
 	struct cpu **cpu_store;
+	struct job **member_store;
 	struct job **queue_store;
 	struct job **stray_store;
-	nsec_t *free_at_ns; /* scratch for list scheduling */
+
+	nsec_t *scratch_ns; /* two for each CPU */
 };
 
 static inline uint32_t cluster_khz(const struct cluster *c, unsigned level)
@@ -124,9 +132,16 @@ static inline uint32_t cluster_top_khz(const struct cluster *c)
 	return cluster_khz(c, c->top_level);
 }
 
-static inline work_t job_wcet(const struct job *job)
+/* The deadline of the budget that the task was last granted. */
+static inline nsec_t job_grant_deadline(const struct job *job)
 {
-	return job->task->wcet_ns * processor_top_khz(job->cluster->processor);
+	return job->granted_ns + job->task->deadline_ns;
+}
+
+/* The earliest instant at which the task can be granted another. */
+static inline nsec_t job_next_grant(const struct job *job)
+{
+	return job->granted_ns + job->task->period_ns;
 }
 
 /* Sends @event, as being about @job, which may be NULL. */

@@ -18,6 +18,16 @@ static const struct plan_task *successor(const struct plan *plan, const struct j
 	return task->cluster != NONE && job->task && task->serial == job->serial ? task : NULL;
 }
 
+static work_t wcet_under(const struct engine *e, const struct plan *plan,
+			 const struct plan_task *task)
+{
+	const struct plan_cluster *c = &plan->clusters[task->cluster];
+	const struct processor *p = &e->platform->types[c->type];
+
+	return min64(work_in(task->wcet_ns, processor_top_khz(p)),
+		     work_in(task->budget_ns, p->levels[c->offline_level].freq_khz));
+}
+
 /* Whether @job can go on where it is, with no dispatch and no change of frequency. */
 static bool stays(const struct plan *plan, const struct job *job, const struct plan_task *task)
 {
@@ -43,7 +53,7 @@ static nsec_t budget_needed(const struct engine *e, const struct plan *plan, con
 	nsec_t dispatch_ns = stays(plan, job, task) ? max64(0, job->cpu->ready_ns - e->now_ns)
 						    : plan->overhead_ns;
 
-	return dispatch_ns + time_for(job->rem, top_khz);
+	return dispatch_ns + time_for(wcet_under(e, plan, task) - job->done, top_khz);
 }
 
 static bool can_follow(const struct engine *e, const struct plan *plan, const struct job *job)
@@ -80,7 +90,6 @@ static void convert_work(const struct engine *e, const struct plan *plan, struct
 	double ratio = (double)processor_top_khz(to) * from->capacity /
 		       ((double)processor_top_khz(from) * to->capacity);
 
-	job->rem = (work_t)((double)job->rem * ratio) + (job->rem > 0);
 	job->done = job->done < NEVER / FULL_CAPACITY ? (work_t)((double)job->done * ratio) : NEVER;
 }
 
@@ -122,12 +131,16 @@ static void build_clusters(struct engine *e, const struct plan *plan)
 			.top_level = plan->clusters[i].top_level,
 			.offline_level = plan->clusters[i].offline_level,
 			.cpus = &e->cpu_store[cpus_used],
+			.members = &e->member_store[jobs_used],
+			.reclaims = policy_reclaims(plan->policy),
 			.queue = &e->queue_store[jobs_used],
 			.strays = &e->stray_store[jobs_used],
 			.queue_now_ns = e->now_ns,
 			.unsettled = true,
 			.touched = true,
 		};
+		c->offline_khz = (uint32_t)llround(plan->clusters[i].offline_speed *
+						   processor_top_khz(c->processor));
 		c->idle_level = speed_when_idle(c, plan->policy);
 		cpus_used += plan->clusters[i].ncpus;
 		jobs_used += ntasks;
@@ -158,15 +171,16 @@ static void requeue(struct engine *e, struct job *job)
 	struct cluster *c = job->cluster;
 
 	c->nlive++;
-	if (job->unguaranteed || job->rem == 0) {
+	job->rem = job->unguaranteed ? 0 : max64(0, job->wcet - job->done);
+	if (job->rem == 0) {
 		if (job->cpu)
 			cpu_vacate(job->cpu);
-		job->rem = 0;
 		c->strays[c->nstrays++] = job;
 		return;
 	}
 
 	job->offline_level = c->top_level;
+	job->off.khz = cluster_top_khz(c);
 	job->off.key = budget_key(e, job);
 	alpha_insert(job, max64(budget_left(e, e->plan, job, job->task),
 				budget_needed(e, e->plan, job, job->task)));
@@ -195,9 +209,24 @@ static void join_task(struct engine *e, unsigned index)
 				     .value = llround(task->energy_factor * 1e6) });
 	}
 	job->task = task;
+	job->wcet = wcet_under(e, e->plan, task);
 	job->cluster = &e->clusters[task->cluster];
+	job->cluster->members[job->cluster->nmembers++] = job;
 	if (job->live)
 		requeue(e, job);
+}
+
+void transition_update_hurry(struct engine *e)
+{
+	for (unsigned i = 0; i < e->nclusters; i++) {
+		struct cluster *c = &e->clusters[i];
+		bool hurried = e->proposal != NULL;
+
+		for (unsigned k = 0; k < c->ncpus; k++)
+			hurried |= c->cpus[k]->hurried;
+		c->touched |= hurried != c->hurried;
+		c->hurried = hurried;
+	}
 }
 
 void transition_adopt(struct engine *e, const struct plan *plan)
@@ -206,12 +235,12 @@ void transition_adopt(struct engine *e, const struct plan *plan)
 	e->plan = plan;
 	e->proposal = NULL;
 	e->overhead_ns = plan->overhead_ns;
-	e->reclaims = policy_reclaims(plan->policy);
 	if (e->njobs < plan->ntasks)
 		e->njobs = plan->ntasks;
 
 	build_clusters(e, plan);
 	join_cpus(e, plan);
+	transition_update_hurry(e);
 	for (unsigned i = 0; i < plan->ntasks; i++)
 		if (plan->tasks[i].cluster != NONE)
 			join_task(e, i);

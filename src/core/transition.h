@@ -15,3 +15,6 @@ bool transition_is_safe(const struct engine *e, const struct plan *plan);
 
 /* Rebuilds the clusters and their alpha-queues for @plan. */
 void transition_adopt(struct engine *e, const struct plan *plan);
+
+/* Marks the clusters that must hurry: all while a plan waits, and those of hurried CPUs. */
+void transition_update_hurry(struct engine *e);
