@@ -20,33 +20,25 @@ struct loader {
 	struct declared_task current;
 
 	unsigned *task_lines;
-	unsigned room; /* in each array of tasks */
 	bool too_many_tasks;
 };
 
-/* Whether @array, an lvalue, now has room for @count elements. It stays valid either way. */
-#define RESIZE(array, count)                                                  \
-	({                                                                    \
-		void *larger_ = reallocarray(array, count, sizeof(*(array))); \
-		if (larger_)                                                  \
-			(array) = larger_;                                    \
-		larger_ != NULL;                                              \
-	})
-
-static bool make_room(struct loader *l)
+/* Each task has a header, so there are no more tasks than brackets. */
+static bool allocate_tasks(struct loader *l, const char *text)
 {
 	struct config *c = l->config;
-	unsigned room = l->room ? 2 * l->room : 16;
+	size_t room = 1;
 
-	if (c->model.ntasks < l->room)
+	for (; *text && room < MAX_TASKS; text++)
+		room += *text == '[';
+	c->model.tasks = calloc(room, sizeof(*c->model.tasks));
+	c->workloads = calloc(room, sizeof(*c->workloads));
+	c->access = calloc(room, sizeof(*c->access));
+	l->task_lines = calloc(room, sizeof(*l->task_lines));
+	if (c->model.tasks && c->workloads && c->access && l->task_lines)
 		return true;
-	if (!RESIZE(c->model.tasks, room) || !RESIZE(c->workloads, room) ||
-	    !RESIZE(c->access, room) || !RESIZE(l->task_lines, room)) {
-		l->faults->out_of_memory = true;
-		return false;
-	}
-	l->room = room;
-	return true;
+	l->faults->out_of_memory = true;
+	return false;
 }
 
 static void end_task(struct loader *l)
@@ -60,7 +52,7 @@ static void end_task(struct loader *l)
 		faults_add(l->faults, declared->line, "more than the limit of %d tasks", MAX_TASKS);
 		l->too_many_tasks = true;
 	}
-	if (l->too_many_tasks || !make_room(l)) {
+	if (l->too_many_tasks) {
 		free(declared->workload.list_ns);
 		return;
 	}
@@ -210,7 +202,7 @@ static int load(struct config *config, char *text, unsigned flags, struct faults
 	struct loader l = { config, faults, flags, .section = SECTION_COUNT };
 
 	*config = (struct config){ 0 };
-	if (text && make_room(&l)) {
+	if (text && allocate_tasks(&l, text)) {
 		for (enum section section = 0; section < SECTION_COUNT; section++)
 			key_defaults(section, l.values);
 		reader_parse(text, &handler, &l, faults);

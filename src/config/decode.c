@@ -31,6 +31,13 @@ static unsigned last_line(const char *text, size_t len)
 	return line;
 }
 
+/* GCC's analyser takes the -1 by which iconv_open() fails for something to close. */
+#ifndef __clang__
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wpragmas"
+#pragma GCC diagnostic ignored "-Wanalyzer-malloc-leak"
+#endif
+
 /* @text has room for twice @size; @size becomes its length. */
 static bool convert(const char *encoding, const void *bytes, size_t *size, char *text,
 		    struct faults *faults)
@@ -51,6 +58,10 @@ static bool convert(const char *encoding, const void *bytes, size_t *size, char 
 			   encoding);
 	return !in_left;
 }
+
+#ifndef __clang__
+#pragma GCC diagnostic pop
+#endif
 
 /* No replacement is longer than what it replaces. */
 static const struct {

@@ -101,13 +101,28 @@ static void rewrite(struct rewriter *r, struct faults *faults)
 	}
 }
 
+static json_t *parse_strict(const char *text, size_t size, struct faults *faults)
+{
+	json_error_t error;
+	json_t *root = json_loadb(text, size, 0, &error);
+
+	if (root)
+		return root;
+
+	/* What Jansson quotes is the rewritten text. */
+	char *quote = strstr(error.text, " near '");
+
+	if (quote)
+		*quote = '\0';
+	faults_add(faults, (unsigned)error.line, "not JSON: %s", EXCERPT(error.text));
+	return NULL;
+}
+
 json_t *lax_json_parse(const char *text, struct faults *faults)
 {
 	char *strict = NULL;
 	size_t size;
 	struct rewriter r = { .in = text, .out = open_memstream(&strict, &size), .line = 1 };
-	json_t *root = NULL;
-	json_error_t error;
 
 	if (!r.out) {
 		faults->out_of_memory = true;
@@ -116,16 +131,9 @@ json_t *lax_json_parse(const char *text, struct faults *faults)
 	rewrite(&r, faults);
 	faults->out_of_memory |= ferror(r.out) != 0;
 	faults->out_of_memory |= fclose(r.out) != 0;
-	if (faults_result(faults) == 0)
-		root = json_loadb(strict, size, 0, &error);
-	if (faults_result(faults) == 0 && !root) {
-		/* What Jansson quotes is the rewritten text. */
-		char *quote = strstr(error.text, " near '");
 
-		if (quote)
-			*quote = '\0';
-		faults_add(faults, (unsigned)error.line, "not JSON: %s", EXCERPT(error.text));
-	}
+	json_t *root = faults_result(faults) == 0 ? parse_strict(strict, size, faults) : NULL;
+
 	free(strict);
 	return root;
 }

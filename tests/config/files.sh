@@ -1,3 +1,4 @@
+#!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # Files on disk: those that are shipped, a power model beside its ini file, and what is no file.
 # shellcheck source=tests/support/lib.sh
