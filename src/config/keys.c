@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <inttypes.h>
-#include <strings.h>
+#include <string.h>
 
 #include "config/keys.h"
+#include "config/text.h"
 #include "config/value.h"
 
 const char *const section_names[] = { "platform", "scheduler", "limits", "task", NULL };
@@ -99,6 +100,9 @@ static int parse(enum key_id id, const char *text, struct value *value, struct e
 	value->automatic = is_auto(key->fallback) && is_auto(text);
 	if (value->automatic || key->type == VALUE_TEXT || key->type == VALUE_LIST)
 		return 0;
+	if (is_auto(key->fallback) && !strpbrk(text, "0123456789"))
+		return error_set(err, -EINVAL, "'%s' is neither auto nor a %s", EXCERPT(text),
+				 key->type == VALUE_DURATION ? "duration" : "number");
 	if (key->type == VALUE_COUNT)
 		return parse_unsigned(text, key->min, key->max, &value->count, err);
 

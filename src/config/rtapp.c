@@ -100,7 +100,7 @@ static void convert(struct import *im, json_t *root)
 	struct lax_member threads = lax_find(root, "tasks");
 	json_t *global = lax_find(root, "global").value;
 	const char *policy = json_string_value(lax_find(global, "default_policy").value);
-	json_int_t seconds = json_integer_value(lax_find(global, "duration").value);
+	double seconds = json_number_value(lax_find(global, "duration").value);
 	const char *key;
 	json_t *value;
 
@@ -109,8 +109,7 @@ static void convert(struct import *im, json_t *root)
 			   "an rt-app file needs an object 'tasks' with a thread in it");
 	fprintf(im->ini, "; Imported from %s.\n", EXCERPT(basename(im->faults->path)));
 	if (seconds > 0)
-		fprintf(im->ini, "; To run it for as long: --duration %" JSON_INTEGER_FORMAT "s\n",
-			seconds);
+		fprintf(im->ini, "; To run it for as long: --duration %.15gs\n", seconds);
 
 	json_object_foreach(threads.value, key, value) {
 		im->source = lax_member(key, value);

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Files on disk: those that are shipped, a power model beside its ini file, and what is no file.
 # shellcheck source=tests/support/lib.sh
-source "$top_srcdir/tests/support/lib.sh"
+source "${top_srcdir:?}/tests/support/lib.sh"
 
 etc=$top_srcdir/etc
 for file in mora.ini sets/avionics.ini sets/rosace.ini; do

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # mora import
 # shellcheck source=tests/support/lib.sh
-source "$top_srcdir/tests/support/lib.sh"
+source "${top_srcdir:?}/tests/support/lib.sh"
 
 cp "$top_srcdir/tests/fuzz/seeds/import/rtapp.json" .
 expect_status 0 mora import rtapp.json
@@ -28,6 +28,7 @@ for note in "twins: 'cpus': " "twins: 'priority': " "twins: 'lock', 'unlock': " 
 	expect_text imported.ini "; $note"
 done
 expect_text err 'rtapp.json:24: follower: '
+expect_text imported.ini '--duration 3s'
 
 expect_status 0 mora import rtapp.json --json
 expect_json out '(.tasks | length) == 7 and [.notes[] | select(.skipped).thread] == ["follower", "hog"]'

@@ -66,6 +66,7 @@ static const char *const cases[][2] = {
 	  "2: policy: 'paec' is unknown; expected max, off, mote, mora, moraote or pace; did you mean 'pace'?" },
 	{ "[scheduler]\noffline_speed = 0", "2: offline_speed: 0 is out of range" },
 	{ "[scheduler]\noffline_speed = 1.01", "2: offline_speed: 1.01 is out of range" },
+	{ "[platform]\noverhead = atuo", "2: overhead: 'atuo' is neither auto nor a duration" },
 	{ "[limits]\nbacklog = 0", "2: backlog: 0 is out of range" },
 	{ "[platform]\ncpus = 0;1", "2: cpus: the ';' is ambiguous" },
 	{ "[platform]\ncpus = 0-256", "2: cpus: 257 CPUs are more than the limit of 256" },
