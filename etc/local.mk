@@ -2,6 +2,9 @@
 setsdir = $(pkgdatadir)/sets
 dist_sets_DATA = etc/sets/avionics.ini etc/sets/paper.ini etc/sets/rosace.ini
 
+completionsdir = $(datadir)/bash-completion/completions
+dist_completions_DATA = etc/completions/mora etc/completions/morad
+
 # The settings belong to the administrator: an edited file is neither replaced nor removed.
 EXTRA_DIST += etc/mora.ini
 installed_ini = $(DESTDIR)$(sysconfdir)/mora/mora.ini
