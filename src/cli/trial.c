@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/explain.h"
 #include "analysis/planner.h"
 #include "cli/outfile.h"
 #include "cli/trial.h"
@@ -76,11 +77,16 @@ static enum status admit(struct trial *t)
 		return out_of_memory();
 	if (t->plan->admitted)
 		return STATUS_OK;
-	if (t->config.admission)
+	if (t->config.admission) {
+		struct error why;
+
+		plan_explain_refusal(&t->config.model, t->plan, &why);
 		return cli_fail(
 			STATUS_UNSCHEDULABLE,
-			"%s: not admitted; 'mora check' says why, and 'admission = off' runs it anyway",
-			t->path);
+			"%s: not admitted: %s\n"
+			"'mora check' says what would help; 'admission = off' runs it anyway.",
+			t->path, why.text);
+	}
 	cli_warn("%s: no test admits this set, so deadlines may be missed (admission = off)",
 		 t->path);
 	return STATUS_OK;

@@ -25,11 +25,12 @@ static void print_settings(const json_t *summary, FILE *out)
 {
 	size_t ncpus = json_array_size(json_object_get(summary, "cpus"));
 
-	fprintf(out, LABEL "%s (%s %s on %zu CPU%s, offline speed %.3g%s)\n", "policy",
-		field_text(summary, "policy"), field_text(summary, "placement"),
-		field_text(summary, "priority"), ncpus, ncpus == 1 ? "" : "s",
-		field_real(summary, "offline_speed"),
-		field_bool(summary, "admitted") ? "" : ", not admitted");
+	fprintf(out, LABEL "%s (%s %s on %zu CPU%s", "policy", field_text(summary, "policy"),
+		field_text(summary, "placement"), field_text(summary, "priority"), ncpus,
+		ncpus == 1 ? "" : "s");
+	if (field_real(summary, "offline_speed") > 0)
+		fprintf(out, ", offline speed %.3g", field_real(summary, "offline_speed"));
+	fputs(field_bool(summary, "admitted") ? ")\n" : ", not admitted)\n", out);
 	print_noted(summary, "scheduling", "scheduling_note", out);
 	print_noted(summary, "backend", "backend_note", out);
 	print_noted(summary, "degraded", NULL, out);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Chrome's trace events: three "processes", with a "thread" for each CPU or each task. */
 #include <inttypes.h>
+#include <math.h>
 
 #include "report/summary.h"
 #include "report/text.h"
@@ -44,11 +45,18 @@ static const char *reason_text(unsigned reason)
 	}
 }
 
-/* In microseconds, as the format wants, with no nanosecond lost. */
+/*
+ * In microseconds. Perfetto multiplies by 1000 and truncates, which may lose a nanosecond; a slice
+ * would then start within the one before it, and be dropped. The next double up is safe.
+ */
 static void put_time(FILE *out, const char *key, nsec_t ns)
 {
-	fprintf(out, ",\"%s\":%" PRId64 ".%03d", key, ns / NSEC_PER_USEC,
-		(int)(ns % NSEC_PER_USEC));
+	double us = (double)ns / 1000;
+
+	if ((nsec_t)(us * 1000) < ns)
+		fprintf(out, ",\"%s\":%.17g", key, nextafter(us, INFINITY));
+	else
+		fprintf(out, ",\"%s\":%.3f", key, us);
 }
 
 static void open_record(FILE *out, char phase, enum process process, unsigned thread,

@@ -12,7 +12,7 @@ page_data() {
 expect_status 0 mora simulate "$top_srcdir/etc/sets/paper.ini" --duration 20ms \
 	--trace paper.json --report paper.html
 expect_json paper.json '[.traceEvents[] | select(.ph == "X")] |
-	map(select(.pid == 1) | [.name, .ts, .dur]) ==
+	map(select(.pid == 1) | [.name, .ts, .dur * .args.speed]) ==
 		[["t1", 0, 6000], ["t2", 0, 6000], ["t3", 6000, 8000], ["t4", 6000, 2000],
 		 ["t5", 8000, 6000]]
 	and map(select(.pid == 2 and .args.reason == "Rule 2") | [.name, .ts, .args.speed]) ==
@@ -47,15 +47,16 @@ expect_json data.json '.from_ns > 0 and .from_ns < 19e9 and .until_ns > 20.1e9 a
 	and .items == .misses[:1] and .misses[0][4:] == [20010000000, "overrun"]
 	and (.misses | length) == 100'
 
-# A miss tells its cause, and the slices of a thread never overlap, even where jobs do.
+# A miss tells its cause, and the slices of a thread never overlap, even where jobs do,
+# when their times are rounded as Perfetto does it.
 sed -i '/offset/d' long.ini
-expect_status 1 mora simulate long.ini --duration 200ms --trace late.json
+expect_status 1 mora simulate long.ini --duration 1s --trace late.json
 # shellcheck disable=SC2016
-expect_json late.json '.traceEvents |
+expect_json late.json 'def ns: . * 1000 | floor; .traceEvents |
 	any(.name == "miss: overrun" and .args.cause == "overrun" and .args.deadline_ns == 1e7)
 	and any(.name == "overrun")
 	and (map(select(.ph == "X")) | group_by(.tid) | all(sort_by(.ts) | . as $s |
-		all(range(1; length); $s[. - 1].ts + $s[. - 1].dur <= $s[.].ts + 1e-4)))'
+		all(range(1; length); ($s[. - 1] | (.ts | ns) + (.dur | ns)) <= ($s[.].ts | ns))))'
 
 names=('a,b' 'say "hi"' '</script><b>&amp;' '<!--<script>' 'back\slash' '=1+1' '+a' '-a' '@DATA@'
 	"'a" 'a;=b' 'vidéo 映像 🎥' '%s%n')

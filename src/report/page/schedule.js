@@ -9,8 +9,7 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 const itemsOf = (kind, more) => data.items.filter((item) => item[0] === kind)
   .map(([, index, job, start, end, ...rest]) =>
     ({ task: taskAt.get(index), job, start, end, ...more?.(...rest) }));
-const segmentOf = (cpu, speed, reason) =>
-  ({ cpu, speed: speed || summary.offline_speed, reason });
+const segmentOf = (cpu, speed, reason) => ({ cpu, speed, reason });
 const offline = itemsOf("o", segmentOf), actual = itemsOf("a", segmentOf);
 const releases = itemsOf("r"), overruns = itemsOf("v");
 const misses = itemsOf("m", (cause) => ({ cause }));
