@@ -32,7 +32,7 @@ struct backend {
 	struct backend_health health;
 };
 
-static int check_cpus(const struct platform *platform, cpu_set_t *online, struct error *err)
+int backend_check_cpus(const struct platform *platform, cpu_set_t *online, struct error *err)
 {
 	int ret = sysfs_online_cpus(online);
 
@@ -114,7 +114,7 @@ static int open_cpufreq(struct backend *b, struct config *config, const cpu_set_
 int backend_open(struct config *config, struct backend **backend, struct error *err)
 {
 	cpu_set_t online;
-	int ret = check_cpus(&config->model.platform, &online, err);
+	int ret = backend_check_cpus(&config->model.platform, &online, err);
 
 	if (ret < 0)
 		return ret;

@@ -13,6 +13,9 @@ struct backend_health {
 	char text[256]; /* such as "CPU 1: capped at 600 MHz"; empty when all is well */
 };
 
+/* Reads the CPUs that are @online. -EINVAL unless those of @platform are among them. */
+int backend_check_cpus(const struct platform *platform, cpu_set_t *online, struct error *err);
+
 /*
  * Chooses the backend that @config asks for, logging the reason and the cure if `auto` falls back.
  * For cpufreq it rewrites the platform of @config to be the machine's: levels, types, domains and

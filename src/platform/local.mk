@@ -3,6 +3,7 @@ libinternal_a_SOURCES += \
 	src/platform/backend.c src/platform/backend.h \
 	src/platform/domain.c src/platform/domain.h \
 	src/platform/governor.c src/platform/governor.h \
+	src/platform/latency.c src/platform/latency.h \
 	src/platform/machine.c src/platform/machine.h \
 	src/platform/power.c src/platform/power.h \
 	src/platform/rapl.c src/platform/rapl.h \
@@ -14,3 +15,5 @@ libinternal_a_SOURCES += \
 	src/platform/topology.c src/platform/topology.h \
 	src/platform/watch.c src/platform/watch.h \
 	src/platform/writer.c src/platform/writer.h
+
+mora_SOURCES += src/cli/doctor.c src/cli/doctor.h src/cli/doctor_machine.c src/cli/doctor_timing.c

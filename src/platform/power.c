@@ -110,7 +110,7 @@ void power_estimate(struct processor *type)
 {
 	double size = (double)type->capacity / FULL_CAPACITY;
 
-	snprintf(type->name, sizeof(type->name), "estimate");
+	snprintf(type->name, sizeof(type->name), ESTIMATE_NAME);
 	for (unsigned i = 0; i < type->nlevels; i++) {
 		struct level *level = &type->levels[i];
 		double speed = (double)level->freq_khz / processor_top_khz(type);

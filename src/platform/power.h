@@ -16,4 +16,5 @@ void power_from_model(struct processor *type, const struct processor *model);
 bool power_from_kernel(struct processor *type, unsigned cpu);
 
 /* From the estimate that docs/deploying.md states. */
+#define ESTIMATE_NAME "estimate"
 void power_estimate(struct processor *type);

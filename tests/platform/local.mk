@@ -10,3 +10,5 @@ tests_platform_discovery_LDADD = $(TEST_LIBS)
 tests_platform_machine_SOURCES = tests/platform/machine.c $(fake_machine)
 tests_platform_machine_LDADD = $(TEST_LIBS)
 tests_platform_watch_LDADD = $(TEST_LIBS)
+
+SCRIPT_TESTS += tests/platform/doctor.sh
