@@ -52,8 +52,17 @@ enum verdict edf_density_test(struct task_set *set)
 	return density_bound(set, 1, set->ncpus - 1);
 }
 
+/* That of Bini, Buttazzo and Buttazzo, with each deadline taken for the period. */
+static enum verdict hyperbolic_bound(const struct task_set *set)
+{
+	double product = 1;
+
+	for (unsigned i = 0; i < set->ntasks && product <= 2; i++)
+		product *= 1 + density(&set->tasks[i]);
+	return product < 2 * (1 - ROUNDING) ? VERDICT_ADMITTED : VERDICT_REFUSED;
+}
+
 enum verdict dm_density_test(struct task_set *set)
 {
-	/* The bound is stated for two CPUs and more. For one, this lies below Liu and Layland's. */
-	return density_bound(set, 2, max64(0, (int64_t)set->ncpus - 2));
+	return set->ncpus == 1 ? hyperbolic_bound(set) : density_bound(set, 2, set->ncpus - 2);
 }

@@ -33,8 +33,17 @@ uint32_t speed_ceiling_khz(const struct draft *d, unsigned cluster);
 /* How long @wcet_ns of @p's highest level takes at @khz. */
 nsec_t speed_budget(const struct processor *p, nsec_t wcet_ns, uint32_t khz);
 
-/* Judges a cluster's tasks at its ceiling, and enters that speed and the test in the plan. */
-enum verdict speed_judge(struct draft *d, unsigned cluster);
+struct speed {
+	uint32_t khz;
+	struct judgement judgement;
+	bool rounds_down; /* the budgets, for the sake of an exact fit */
+};
+
+/* Judges a cluster's tasks at its ceiling. */
+struct speed speed_judge(struct draft *d, unsigned cluster);
+
+/* Sets the cluster's offline speed, its test, and the budgets of its tasks. */
+void speed_enter(struct draft *d, unsigned cluster, struct speed speed);
 
 /* Lowers the offline speed of an admitted cluster as far as some test allows. */
 void speed_lower(struct draft *d, unsigned cluster);
@@ -52,3 +61,8 @@ void placement_form_clusters(struct draft *d, enum placement placement);
 
 /* Puts each task, densest first, in a cluster that admits it; failing that, in the least loaded. */
 void placement_assign(struct draft *d, enum fit fit);
+
+/* balance.c */
+
+/* Moves and swaps tasks between like CPUs, which are at their ceilings and stay admitted. */
+void balance_partition(struct draft *d);

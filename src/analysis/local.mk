@@ -2,6 +2,7 @@
 libinternal_a_SOURCES += \
 	src/analysis/admission.c src/analysis/admission.h \
 	src/analysis/advice.c src/analysis/advice.h \
+	src/analysis/balance.c \
 	src/analysis/baruah.c \
 	src/analysis/demand.c \
 	src/analysis/density.c \

@@ -102,7 +102,7 @@ static double rank_of(const struct packing *pk, unsigned cluster, const struct l
 	       expected_power_mw(pk, cluster, &pk->loads[cluster]) + 1e-6 * speed;
 }
 
-/* Whether the density bound holds; a guide only, since each finished cluster is judged. */
+/* Whether a density bound holds; a guide only, since each finished cluster is judged. */
 static bool surely_fits(const struct packing *pk, unsigned cluster, const struct load *load)
 {
 	const struct plan *plan = pk->draft->plan;
@@ -129,7 +129,7 @@ static bool fits(struct packing *pk, unsigned cluster, unsigned task)
 	if (!task_set_spend(&d->set, d->npresent + 2 * (int64_t)load.ntasks))
 		return false;
 	put(d, task, cluster);
-	return speed_judge(d, cluster) == VERDICT_ADMITTED;
+	return speed_judge(d, cluster).judgement.verdict == VERDICT_ADMITTED;
 }
 
 static int choose_cluster(struct packing *pk, unsigned task)

@@ -132,8 +132,10 @@ static bool judge_clusters(struct search *s, int64_t steps)
 
 		grant(s, share);
 
-		enum verdict verdict = speed_judge(&s->draft, c);
+		struct speed speed = speed_judge(&s->draft, c);
+		enum verdict verdict = speed.judgement.verdict;
 
+		speed_enter(&s->draft, c, speed);
 		steps -= share - settle(s);
 		admitted &= verdict == VERDICT_ADMITTED;
 		s->request->gave_up |= verdict == VERDICT_NOT_SHOWN;
@@ -146,8 +148,7 @@ static void lower_speeds(struct search *s, int64_t steps)
 	const struct scheduler *scheduler = &s->draft.model->scheduler;
 	unsigned nclusters = s->draft.plan->nclusters;
 
-	if (s->request->verdict_only || scheduler->policy == POLICY_MAX ||
-	    scheduler->offline_speed > 0)
+	if (scheduler->policy == POLICY_MAX || scheduler->offline_speed > 0)
 		return;
 	for (unsigned c = 0; c < nclusters; c++) {
 		grant(s, steps / nclusters);
@@ -156,25 +157,46 @@ static void lower_speeds(struct search *s, int64_t steps)
 	}
 }
 
-static void try_fit(struct search *s, enum placement placement, enum fit fit, int64_t steps)
+/* Saves what energy it can in an admitted draft. */
+static void refine(struct search *s, int64_t steps)
+{
+	if (s->draft.plan->placement == PLACEMENT_PARTITIONED) {
+		grant(s, steps / 2);
+		balance_partition(&s->draft);
+		steps = steps / 2 + settle(s);
+	}
+	lower_speeds(s, steps);
+}
+
+/* Of two admitted plans that are as good, the later wins: a partition spares the migrations. */
+static bool draft_is_better(const struct search *s, double power_mw)
+{
+	if (!s->best->admitted)
+		return s->draft.plan->admitted || !s->best->nclusters;
+	return s->draft.plan->admitted && power_mw <= s->best_mw + fabs(s->best_mw) * ROUNDING;
+}
+
+/* Returns whether this placement is admitted, or need not be tried. */
+static bool try_fit(struct search *s, enum placement placement, enum fit fit, int64_t steps)
 {
 	struct draft *d = &s->draft;
-	double power_mw = INFINITY;
 
 	if (s->best->admitted && s->request->verdict_only)
-		return;
+		return true;
 	placement_form_clusters(d, placement);
 	grant(s, steps / 2);
 	placement_assign(d, fit);
 	d->plan->admitted = judge_clusters(s, steps / 2 + settle(s));
-	if (d->plan->admitted) {
-		lower_speeds(s, steps / 2);
-		power_mw = power_of_plan_mw(&d->model->platform, d->plan);
-	}
-	if (!s->best->nclusters || power_mw < s->best_mw * (1 - ROUNDING)) {
+	if (d->plan->admitted && !s->request->verdict_only)
+		refine(s, steps / 2);
+
+	double power_mw = power_of_plan_mw(&d->model->platform, d->plan);
+
+	if (draft_is_better(s, power_mw)) {
 		memcpy(s->best, d->plan, plan_size(d->model));
 		s->best_mw = power_mw;
 	}
+	return d->plan->admitted;
 }
 
 static void try_placement(struct search *s, enum placement placement)
@@ -186,10 +208,12 @@ static void try_placement(struct search *s, enum placement placement)
 		try_fit(s, placement, FIT_WORST, steps);
 		return;
 	}
-	try_fit(s, placement, FIT_WORST, steps / 3);
+
+	bool admitted = try_fit(s, placement, FIT_WORST, steps / 3);
+
 	if (s->draft.model->platform.ntypes > 1)
-		try_fit(s, placement, FIT_CHEAPEST, steps / 3);
-	if (!s->best->admitted)
+		admitted |= try_fit(s, placement, FIT_CHEAPEST, steps / 3);
+	if (!admitted)
 		try_fit(s, placement, FIT_FIRST, steps / 3);
 }
 

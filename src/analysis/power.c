@@ -38,9 +38,26 @@ double power_per_work_mw(const struct power_curve *curve, double speed)
 	return (hull[i - 1].mw + slope(hull[i - 1], hull[i]) * (speed - hull[i - 1].speed)) / speed;
 }
 
+static double utilization_of(const struct plan_task *t)
+{
+	return (double)t->wcet_ns / (double)t->period_ns;
+}
+
+static void find_own_speeds(const struct plan *plan, double speeds[MAX_CPUS])
+{
+	if (!power_follows_utilization(plan)) {
+		for (unsigned c = 0; c < plan->nclusters; c++)
+			speeds[c] = plan->clusters[c].offline_speed;
+		return;
+	}
+	for (unsigned i = 0; i < plan->ntasks; i++)
+		if (plan->tasks[i].cluster != NONE)
+			speeds[plan->tasks[i].cluster] += utilization_of(&plan->tasks[i]);
+}
+
 /* A CPU runs at least as fast as the others on its clock. */
-static void find_clock_speeds(const struct platform *platform, const struct plan *plan,
-			      double cluster_speeds[MAX_CPUS])
+static void share_clocks(const struct platform *platform, const struct plan *plan,
+			 double speeds[MAX_CPUS])
 {
 	double domain_speeds[MAX_CPUS] = { 0 };
 
@@ -48,13 +65,11 @@ static void find_clock_speeds(const struct platform *platform, const struct plan
 		double *speed = &domain_speeds[platform->cpus[cpu].domain];
 
 		if (plan->cpus[cpu].cluster != NONE)
-			*speed =
-				fmax(*speed, plan->clusters[plan->cpus[cpu].cluster].offline_speed);
+			*speed = fmax(*speed, speeds[plan->cpus[cpu].cluster]);
 	}
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
 		if (plan->cpus[cpu].cluster != NONE)
-			cluster_speeds[plan->cpus[cpu].cluster] =
-				domain_speeds[platform->cpus[cpu].domain];
+			speeds[plan->cpus[cpu].cluster] = domain_speeds[platform->cpus[cpu].domain];
 }
 
 double power_of_plan_mw(const struct platform *platform, const struct plan *plan)
@@ -65,13 +80,14 @@ double power_of_plan_mw(const struct platform *platform, const struct plan *plan
 
 	for (unsigned type = 0; type < platform->ntypes; type++)
 		power_curve_init(&curves[type], &platform->types[type]);
-	find_clock_speeds(platform, plan, speeds);
+	find_own_speeds(plan, speeds);
+	share_clocks(platform, plan, speeds);
 
 	for (unsigned i = 0; i < plan->ntasks; i++) {
 		const struct plan_task *t = &plan->tasks[i];
 
 		if (t->cluster != NONE)
-			total_mw += t->energy_factor * (double)t->wcet_ns / (double)t->period_ns *
+			total_mw += t->energy_factor * utilization_of(t) *
 				    power_per_work_mw(&curves[plan->clusters[t->cluster].type],
 						      speeds[t->cluster]);
 	}

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "analysis/draft.h"
+#include "analysis/fraction.h"
 
 /* Far beyond any deadline, and far from overflow. */
 #define MAX_BUDGET_NS (2 * MAX_PERIOD_NS * FULL_CAPACITY)
@@ -53,10 +54,8 @@ static void gather(struct draft *d, unsigned cluster)
 			d->members[set->ntasks++] = d->by_priority[i];
 }
 
-static struct judgement judge_at(struct draft *d, unsigned cluster, uint32_t khz, unsigned tests)
+static void fill_timings(struct draft *d, const struct processor *p, uint32_t khz)
 {
-	const struct processor *p = draft_processor(d, cluster);
-
 	for (unsigned i = 0; i < d->set.ntasks; i++) {
 		const struct plan_task *t = &d->plan->tasks[d->members[i]];
 
@@ -66,34 +65,72 @@ static struct judgement judge_at(struct draft *d, unsigned cluster, uint32_t khz
 			.period_ns = t->period_ns,
 		};
 	}
-	return admission_judge(&d->set, d->plan->priority, tests & d->tests);
 }
 
-static void enter(struct draft *d, unsigned cluster, uint32_t khz, const char *test)
+/* In a unit of time in which no budget needs rounding. Returns false if that is too fine. */
+static bool fill_exact_timings(struct draft *d, const struct processor *p, uint32_t khz)
+{
+	int64_t common = gcd64(khz, processor_top_khz(p));
+
+	for (unsigned i = 0; i < d->set.ntasks; i++) {
+		const struct plan_task *t = &d->plan->tasks[d->members[i]];
+
+		d->set.tasks[i] = (struct timing){
+			.cost_ns = work_in(t->wcet_ns, (uint32_t)(processor_top_khz(p) / common)),
+			.deadline_ns = t->deadline_ns * (khz / common),
+			.period_ns = t->period_ns * (khz / common),
+		};
+		if (d->set.tasks[i].period_ns > MAX_WINDOW_NS)
+			return false;
+	}
+	return true;
+}
+
+/*
+ * WCETs of 1, 2 and 3 ms fill 10 ms exactly at speed 0.6, but not once each budget is rounded up.
+ * On the ideal machine, such a set has its budgets rounded down, and the core forgives each job
+ * that part of a nanosecond.
+ */
+static struct speed judge_at(struct draft *d, unsigned cluster, uint32_t khz, unsigned tests)
+{
+	const struct processor *p = draft_processor(d, cluster);
+
+	fill_timings(d, p, khz);
+
+	struct judgement rounded = admission_judge(&d->set, d->plan->priority, tests & d->tests);
+
+	if (!rounded.test && !is_paced(d) && !d->plan->overhead_ns &&
+	    fill_exact_timings(d, p, khz)) {
+		struct judgement exact =
+			admission_judge(&d->set, d->plan->priority, TESTS_DENSITY & d->tests);
+
+		if (exact.test)
+			return (struct speed){ khz, exact, true };
+	}
+	return (struct speed){ khz, rounded, false };
+}
+
+void speed_enter(struct draft *d, unsigned cluster, struct speed speed)
 {
 	const struct processor *p = draft_processor(d, cluster);
 	struct plan_cluster *c = &d->plan->clusters[cluster];
 
-	c->offline_level = level_at_least(d, cluster, khz);
-	c->offline_speed = (double)khz / processor_top_khz(p);
-	c->test = test;
+	c->offline_level = level_at_least(d, cluster, speed.khz);
+	c->offline_speed = (double)speed.khz / processor_top_khz(p);
+	c->test = speed.judgement.test;
+	gather(d, cluster);
 	for (unsigned i = 0; i < d->set.ntasks; i++) {
 		struct plan_task *t = &d->plan->tasks[d->members[i]];
 
-		t->budget_ns = speed_budget(p, t->wcet_ns, khz);
+		t->budget_ns = speed.rounds_down ? t->wcet_ns * processor_top_khz(p) / speed.khz
+						 : speed_budget(p, t->wcet_ns, speed.khz);
 	}
 }
 
-enum verdict speed_judge(struct draft *d, unsigned cluster)
+struct speed speed_judge(struct draft *d, unsigned cluster)
 {
-	uint32_t khz = speed_ceiling_khz(d, cluster);
-
 	gather(d, cluster);
-
-	struct judgement judgement = judge_at(d, cluster, khz, TESTS_ALL);
-
-	enter(d, cluster, khz, judgement.test);
-	return judgement.verdict;
+	return judge_at(d, cluster, speed_ceiling_khz(d, cluster), TESTS_ALL);
 }
 
 /* A search runs over ranks: the levels, or for pace, each kilohertz from 1. */
@@ -102,34 +139,37 @@ static uint32_t khz_of_rank(const struct draft *d, unsigned cluster, uint32_t ra
 	return is_paced(d) ? rank + 1 : draft_processor(d, cluster)->levels[rank].freq_khz;
 }
 
-/* Lowers the admitted *@high by bisection, until it is within @tolerance of a refused rank. */
-static void bisect(struct draft *d, unsigned cluster, unsigned tests, uint32_t *high,
-		   uint32_t tolerance)
+struct descent {
+	uint32_t rank; /* the lowest that is known to be admitted */
+	struct speed speed;
+};
+
+/* Bisects until the admitted rank is within @tolerance of a refused one. */
+static void descend(struct draft *d, unsigned cluster, unsigned tests, uint32_t tolerance,
+		    struct descent *best)
 {
-	struct plan_cluster *c = &d->plan->clusters[cluster];
 	uint32_t low = 0;
 
 	/* The rank is often the lowest already, and one try shows that. */
-	for (uint32_t rank = *high - 1 - tolerance; low + tolerance < *high;
-	     rank = low + (*high - low) / 2) {
-		const char *test = judge_at(d, cluster, khz_of_rank(d, cluster, rank), tests).test;
+	for (uint32_t rank = best->rank - 1 - tolerance; low + tolerance < best->rank;
+	     rank = low + (best->rank - low) / 2) {
+		struct speed speed = judge_at(d, cluster, khz_of_rank(d, cluster, rank), tests);
 
-		if (test) {
-			*high = rank;
-			c->test = test;
-		} else {
+		if (speed.judgement.test)
+			*best = (struct descent){ rank, speed };
+		else
 			low = rank + 1;
-		}
 	}
 }
 
 void speed_lower(struct draft *d, unsigned cluster)
 {
-	const struct plan_cluster *c = &d->plan->clusters[cluster];
-	uint32_t rank = is_paced(d) ? speed_ceiling_khz(d, cluster) - 1 : c->top_level;
+	struct descent best = { .rank = is_paced(d) ? speed_ceiling_khz(d, cluster) - 1
+						    : d->plan->clusters[cluster].top_level };
 
 	gather(d, cluster);
-	bisect(d, cluster, TESTS_DENSITY, &rank, 0);
-	bisect(d, cluster, TESTS_ALL, &rank, is_paced(d) ? rank / PACE_RESOLUTION : 0);
-	enter(d, cluster, khz_of_rank(d, cluster, rank), c->test);
+	descend(d, cluster, TESTS_DENSITY, 0, &best);
+	descend(d, cluster, TESTS_ALL, is_paced(d) ? best.rank / PACE_RESOLUTION : 0, &best);
+	if (best.speed.judgement.test)
+		speed_enter(d, cluster, best.speed);
 }

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Evens out an admitted partition. Power is convex in the load, so even loads draw the least. */
+#include "analysis/draft.h"
+#include "analysis/power.h"
+
+/* An exchange must lower the sum of the squared loads by so much to be worth a test. */
+#define LEAST_GAIN 1e-5
+
+struct balance {
+	struct draft *draft;
+	double loads[MAX_CPUS];
+};
+
+static double load_of(const struct draft *d, int task)
+{
+	if (task == NONE)
+		return 0;
+
+	const struct plan_task *t = &d->plan->tasks[task];
+	nsec_t window_ns = power_follows_utilization(d->plan) ? t->period_ns : t->deadline_ns;
+
+	return (double)(t->budget_ns + 2 * d->plan->overhead_ns) / (double)window_ns;
+}
+
+static void move(struct plan *plan, int task, unsigned cluster)
+{
+	if (task != NONE)
+		plan->tasks[task].cluster = (int)cluster;
+}
+
+static bool admits(struct draft *d, unsigned cluster, struct speed *speed)
+{
+	if (!task_set_spend(&d->set, 2 * (int64_t)d->npresent))
+		return false;
+	*speed = speed_judge(d, cluster);
+	return speed->judgement.verdict == VERDICT_ADMITTED;
+}
+
+/* Moves @task to the cluster @to, and @other, unless NONE, from there, if that is better. */
+static bool exchange(struct balance *b, int task, unsigned to, int other)
+{
+	struct draft *d = b->draft;
+	struct plan *plan = d->plan;
+	unsigned from = (unsigned)plan->tasks[task].cluster;
+	double shift = load_of(d, task) - load_of(d, other);
+
+	/* Between CPUs that are alike, a task keeps its WCET and its budget. */
+	if (shift <= 0 || 2 * shift * (b->loads[from] - b->loads[to] - shift) < LEAST_GAIN ||
+	    plan->clusters[from].type != plan->clusters[to].type ||
+	    plan->clusters[from].top_level != plan->clusters[to].top_level)
+		return false;
+
+	struct speed from_speed, to_speed;
+
+	move(plan, task, to);
+	move(plan, other, from);
+	if (admits(d, to, &to_speed) && admits(d, from, &from_speed)) {
+		speed_enter(d, to, to_speed);
+		speed_enter(d, from, from_speed);
+		b->loads[from] -= shift;
+		b->loads[to] += shift;
+		return true;
+	}
+	move(plan, task, from);
+	move(plan, other, to);
+	return false;
+}
+
+static bool improve(struct balance *b, int task)
+{
+	struct draft *d = b->draft;
+
+	for (unsigned to = 0; to < d->plan->nclusters; to++)
+		if (exchange(b, task, to, NONE))
+			return true;
+	for (unsigned i = 0; i < d->npresent; i++) {
+		unsigned other = d->by_density[i];
+
+		if (exchange(b, task, (unsigned)d->plan->tasks[other].cluster, (int)other))
+			return true;
+	}
+	return false;
+}
+
+void balance_partition(struct draft *d)
+{
+	struct balance b = { .draft = d };
+
+	for (unsigned i = 0; i < d->npresent; i++)
+		b.loads[d->plan->tasks[d->by_density[i]].cluster] +=
+			load_of(d, (int)d->by_density[i]);
+
+	for (unsigned i = 0, unchanged = 0; unchanged < d->npresent; i = (i + 1) % d->npresent) {
+		if (!task_set_spend(&d->set, d->npresent + d->plan->nclusters))
+			return;
+		unchanged = improve(&b, (int)d->by_density[i]) ? 0 : unchanged + 1;
+	}
+}
