@@ -1,1 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-only
+check_LIBRARIES += tests/analysis/libsets.a
+tests_analysis_libsets_a_SOURCES = tests/analysis/sets.c tests/analysis/sets.h
+ANALYSIS_TEST_LIBS = tests/analysis/libsets.a $(TEST_LIBS)
+
+UNIT_TESTS += \
+	tests/analysis/advice \
+	tests/analysis/exhaustive \
+	tests/analysis/generator \
+	tests/analysis/planner \
+	tests/analysis/simulated \
+	tests/analysis/verdicts
+tests_analysis_advice_LDADD = $(ANALYSIS_TEST_LIBS)
+tests_analysis_exhaustive_LDADD = $(ANALYSIS_TEST_LIBS)
+tests_analysis_generator_LDADD = $(ANALYSIS_TEST_LIBS)
+tests_analysis_planner_LDADD = $(ANALYSIS_TEST_LIBS)
+tests_analysis_simulated_LDADD = $(ANALYSIS_TEST_LIBS)
+tests_analysis_verdicts_LDADD = $(ANALYSIS_TEST_LIBS)
+
+SCRIPT_TESTS += tests/analysis/check.sh tests/analysis/experiment.sh
