@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/alpha.h"
+#include "core/pace.h"
 
 void alpha_insert(struct job *job, nsec_t budget_ns)
 {
@@ -61,11 +62,13 @@ void alpha_stretch(struct job *job, nsec_t end_ns, uint32_t khz)
 }
 
 /* A preempted job gets back what it has spent of its dispatch, since it will need another. */
-static void preempt(struct job *job, nsec_t now_ns, nsec_t overhead_ns)
+static void preempt(const struct engine *e, struct job *job, nsec_t now_ns)
 {
 	job->off.budget_ns =
-		job->off.end_ns - now_ns + min64(overhead_ns, now_ns - job->off.since_ns);
+		job->off.end_ns - now_ns + min64(e->overhead_ns, now_ns - job->off.since_ns);
 	unseat(job);
+	if (job->cluster->steals)
+		pace_trim(e, job);
 }
 
 void alpha_report(const struct engine *e, const struct cluster *c)
@@ -98,7 +101,7 @@ void alpha_settle(struct engine *e, struct cluster *c)
 		c->queue[i]->off.head = true;
 	for (unsigned i = 0; i < c->ncpus; i++)
 		if (c->cpus[i]->offline && !c->cpus[i]->offline->off.head)
-			preempt(c->cpus[i]->offline, now_ns, e->overhead_ns);
+			preempt(e, c->cpus[i]->offline, now_ns);
 
 	c->next_end_ns = NEVER;
 	for (unsigned i = 0; i < nhead; i++) {

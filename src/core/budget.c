@@ -2,6 +2,7 @@
 #include "core/budget.h"
 #include "core/alpha.h"
 #include "core/cpu.h"
+#include "core/pace.h"
 
 int64_t budget_key(const struct engine *e, const struct job *job)
 {
@@ -12,12 +13,14 @@ int64_t budget_key(const struct engine *e, const struct job *job)
 
 void budget_grant(const struct engine *e, struct job *job, nsec_t due_ns)
 {
+	nsec_t budget_ns = e->paces ? pace_grant(job, due_ns) : job->task->budget_ns;
+
 	job->granted_ns = due_ns;
 	job->rem = job->wcet;
 	job->offline_level = job->cluster->offline_level;
 	job->off.khz = job->cluster->offline_khz;
 	job->off.key = budget_key(e, job);
-	alpha_insert(job, job->task->budget_ns + e->overhead_ns);
+	alpha_insert(job, budget_ns + e->overhead_ns);
 }
 
 void stray_remove(struct job *job)

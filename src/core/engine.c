@@ -4,6 +4,8 @@
 #include "core/alpha.h"
 #include "core/budget.h"
 #include "core/cpu.h"
+#include "core/lend.h"
+#include "core/pace.h"
 #include "core/rules.h"
 #include "core/transition.h"
 
@@ -15,11 +17,12 @@ static bool allocate(struct engine *e, unsigned capacity)
 	e->cpu_store = calloc(e->ncpus, sizeof(struct cpu *));
 	e->scratch_ns = calloc(e->ncpus, 2 * sizeof(*e->scratch_ns));
 	e->jobs = calloc(capacity + 1, sizeof(*e->jobs));
+	e->profiles = calloc(capacity + 1, sizeof(*e->profiles));
 	e->member_store = calloc(capacity + 1, sizeof(struct job *));
 	e->queue_store = calloc(capacity + 1, sizeof(struct job *));
 	e->stray_store = calloc(capacity + 1, sizeof(struct job *));
 	return e->cpus && e->domains && e->clusters && e->cpu_store && e->scratch_ns && e->jobs &&
-	       e->member_store && e->queue_store && e->stray_store;
+	       e->profiles && e->member_store && e->queue_store && e->stray_store;
 }
 
 static void link_cpus(struct engine *e)
@@ -76,6 +79,7 @@ void engine_destroy(struct engine *e)
 	free(e->cpu_store);
 	free(e->scratch_ns);
 	free(e->jobs);
+	free(e->profiles);
 	free(e->member_store);
 	free(e->queue_store);
 	free(e->stray_store);
@@ -165,8 +169,13 @@ void engine_complete(struct engine *e, unsigned task, nsec_t work_ns)
 
 	if (work_ns < 0)
 		work_ns = to_work_ns(job, job->done);
-	if (to_work(job, work_ns) > job->wcet)
+
+	work_t work = to_work(job, work_ns);
+
+	if (work > job->wcet)
 		job_report_overrun(e, job);
+	if (e->paces)
+		pace_note(e, job, work);
 	if (e->now_ns > job->deadline_ns)
 		job_report_miss(e, job);
 	emit(e, job,
@@ -206,6 +215,8 @@ nsec_t engine_decide(struct engine *e)
 
 	if (e->proposal && (e->proposal_at_once || transition_is_safe(e, e->proposal)))
 		transition_adopt(e, e->proposal);
+	if (e->paces)
+		lend_settle(e);
 
 	for (unsigned i = 0; i < e->nclusters; i++) {
 		struct cluster *c = &e->clusters[i];
@@ -214,6 +225,8 @@ nsec_t engine_decide(struct engine *e)
 			decide_cluster(e, c);
 		wake_ns = min64(wake_ns, c->wake_ns);
 	}
+	if (e->paces)
+		lend_idle_cpus(e);
 	cpus_commit(e);
 	return wake_ns;
 }
@@ -242,7 +255,8 @@ nsec_t engine_time_of_work(const struct engine *e, unsigned task, nsec_t work_ns
 
 void engine_reflect(struct engine *e)
 {
-	(void)e;
+	if (e->paces)
+		pace_reflect(e);
 }
 
 void engine_report_misses(struct engine *e)

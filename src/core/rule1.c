@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core/cpu.h"
 #include "core/mote.h"
+#include "core/pace.h"
 #include "core/rules.h"
 #include "core/speed.h"
 
@@ -29,12 +30,19 @@ static nsec_t last_safe_instant(const struct engine *e, const struct job *job, u
 }
 
 /* Whether a job that runs already had better keep its level than pay for a switch to @level. */
-static bool should_keep_level(const struct engine *e, const struct cpu *cpu, unsigned level)
+static bool should_keep_level(const struct engine *e, const struct cpu *cpu, unsigned level,
+			      nsec_t switched_ns)
 {
 	const struct job *job = cpu->job;
 
-	if (!e->overhead_ns || !job->cluster->reclaims || must_hurry(job) ||
+	if (!e->overhead_ns ||
 	    !fits(job, cpu->level, job->off.end_ns - max64(e->now_ns, cpu->ready_ns)))
+		return false;
+	if (!fits(job, job->cluster->top_level, job->off.end_ns - switched_ns))
+		return true;
+
+	/* `pace` has weighed the switch already. */
+	if (e->paces || !job->cluster->reclaims || must_hurry(job))
 		return false;
 	return energy_of(job, job->rem, cpu->level) - energy_of(job, job->rem, level) <=
 	       energy_of_dispatch(e, job, level);
@@ -49,42 +57,61 @@ static void set_speed(struct engine *e, struct cpu *cpu, nsec_t due_ns)
 {
 	struct job *job = cpu->offline;
 	nsec_t switched_ns = max64(e->now_ns, due_ns + e->overhead_ns);
-	unsigned level = speed_for(e, cpu, job, job->off.end_ns - due_ns - e->overhead_ns);
+	struct speed speed = speed_for(e, cpu, job, job->off.end_ns - due_ns - e->overhead_ns);
 
-	if (cpu->job == job && should_keep_level(e, cpu, level))
-		level = cpu->level;
+	if (cpu->job == job && should_keep_level(e, cpu, speed.level, switched_ns))
+		speed = (struct speed){ cpu->level,
+					speed.level == cpu->level ? speed.hold_ns : NEVER };
 
-	bool undisturbed = cpu->job == job && cpu->level == level;
+	bool undisturbed = cpu->job == job && cpu->level == speed.level;
 	nsec_t ready_ns = undisturbed ? max64(e->now_ns, cpu->ready_ns) : switched_ns;
-	nsec_t review_ns = last_safe_instant(e, job, level, ready_ns);
+	nsec_t safe_ns = last_safe_instant(e, job, speed.level, ready_ns);
 
-	if (review_ns <= ready_ns + e->overhead_ns) {
-		level = cpu->top_level;
-		review_ns = NEVER;
+	if (safe_ns <= ready_ns + e->overhead_ns) {
+		speed = (struct speed){ cpu->top_level, NEVER };
+		safe_ns = NEVER;
 	}
-	cpu_dispatch(cpu, job, level, REASON_RULE1, switched_ns);
-	cpu->review_ns = review_ns;
+	cpu_dispatch(cpu, job, speed.level, REASON_RULE1, switched_ns);
+	cpu->review_ns = min64(safe_ns, ready_ns + speed.hold_ns);
+}
+
+/* Lets the policy slow the offline schedule down. Returns whether it wants a new speed. */
+static bool stretch(struct engine *e, struct cpu *cpu)
+{
+	struct job *job = cpu->offline;
+
+	if (must_hurry(job))
+		return false;
+	if (e->paces)
+		return (job->off.fresh || job->cluster->steals) && pace_stretch(e, cpu);
+	if (job->off.fresh && policy_has_mote(e->plan->policy))
+		mote_apply(e, job);
+	return false;
+}
+
+static void follow(struct engine *e, struct cpu *cpu)
+{
+	struct job *job = cpu->offline;
+	bool reconsider = stretch(e, cpu);
+
+	if (job->off.fresh)
+		set_speed(e, cpu, job->off.since_ns);
+	else if (cpu->job == job && cpu->review_ns <= e->now_ns)
+		set_speed(e, cpu, cpu->review_ns);
+	else if (cpu->job != job || reconsider)
+		set_speed(e, cpu, e->now_ns);
+	job->off.fresh = false;
 }
 
 void rule1_apply(struct engine *e, struct cluster *c)
 {
 	for (unsigned i = 0; i < c->ncpus; i++) {
 		struct cpu *cpu = c->cpus[i];
-		struct job *job = cpu->offline;
 
-		if (job && job->live) {
-			if (job->off.fresh && policy_has_mote(e->plan->policy) && !must_hurry(job))
-				mote_apply(e, job);
-			if (job->off.fresh)
-				set_speed(e, cpu, job->off.since_ns);
-			else if (cpu->job != job)
-				set_speed(e, cpu, e->now_ns);
-			else if (cpu->review_ns <= e->now_ns)
-				set_speed(e, cpu, cpu->review_ns);
-			job->off.fresh = false;
-		} else if (cpu->reason == REASON_RULE1) {
+		if (cpu->offline && cpu->offline->live)
+			follow(e, cpu);
+		else if (cpu->reason == REASON_RULE1)
 			cpu_vacate(cpu);
-		}
 	}
 }
 

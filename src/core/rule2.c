@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core/alpha.h"
 #include "core/cpu.h"
+#include "core/pace.h"
 #include "core/rules.h"
 #include "core/speed.h"
 
 struct loan {
 	struct job *job;
-	unsigned level;
+	nsec_t end_ns;
 	double saving_pj;
 };
 
@@ -16,14 +17,36 @@ static struct loan appraise(const struct engine *e, const struct cpu *cpu, struc
 {
 	nsec_t own_ns = job->off.budget_ns - e->overhead_ns;
 	nsec_t lent_ns = until_ns - e->now_ns - e->overhead_ns;
-	unsigned without = speed_for(e, cpu, job, own_ns);
-	struct loan loan = { job, speed_for(e, cpu, job, own_ns + lent_ns), 0 };
+	struct loan loan = { job, until_ns, 0 };
 
-	if (loan.level != without)
+	if (e->paces) {
+		loan.saving_pj = pace_saving(job, own_ns, lent_ns);
+		return loan;
+	}
+
+	unsigned without = speed_for(e, cpu, job, own_ns).level;
+	unsigned with = speed_for(e, cpu, job, own_ns + lent_ns).level;
+
+	if (with != without)
 		loan.saving_pj = energy_of(job, job->rem, without) -
-				 energy_of(job, job->rem, loan.level) -
-				 energy_of_dispatch(e, job, loan.level);
+				 energy_of(job, job->rem, with) - energy_of_dispatch(e, job, with);
 	return loan;
+}
+
+/* Step 7. The job's own budget is untouched, so any speed is safe. */
+static void run_loan(struct engine *e, struct cpu *cpu, struct job *job)
+{
+	nsec_t ready_ns = e->now_ns + e->overhead_ns;
+	nsec_t window_ns =
+		job->off.budget_ns - e->overhead_ns + max64(0, cpu->loan_end_ns - ready_ns);
+	struct speed speed = speed_for(e, cpu, job, window_ns);
+
+	cpu_dispatch(cpu, job, speed.level, REASON_RULE2, ready_ns);
+
+	nsec_t review_ns = max64(e->now_ns, cpu->ready_ns) + speed.hold_ns;
+
+	if (review_ns + 2 * e->overhead_ns < cpu->loan_end_ns)
+		cpu->review_ns = review_ns;
 }
 
 /*
@@ -68,8 +91,13 @@ void rule2_apply(struct engine *e, struct cluster *c)
 	unsigned nwaiting = c->nlive;
 
 	/* Strays are served first, so a free CPU means that all of them run. */
-	for (unsigned i = 0; i < c->ncpus; i++)
-		nwaiting -= c->cpus[i]->job != NULL;
+	for (unsigned i = 0; i < c->ncpus; i++) {
+		struct cpu *cpu = c->cpus[i];
+
+		if (cpu->reason == REASON_RULE2 && cpu->review_ns <= e->now_ns)
+			run_loan(e, cpu, cpu->job);
+		nwaiting -= cpu->job != NULL;
+	}
 
 	for (unsigned i = 0; nwaiting > 0 && i < c->ncpus; i++) {
 		struct cpu *cpu = c->cpus[i];
@@ -80,8 +108,8 @@ void rule2_apply(struct engine *e, struct cluster *c)
 		struct loan loan = best_loan(e, c, cpu, nwaiting);
 
 		if (loan.job) {
-			cpu_dispatch(cpu, loan.job, loan.level, REASON_RULE2,
-				     e->now_ns + e->overhead_ns);
+			cpu->loan_end_ns = loan.end_ns;
+			run_loan(e, cpu, loan.job);
 			nwaiting--;
 		}
 	}

@@ -1,16 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core/speed.h"
+#include "core/pace.h"
 
-unsigned speed_for(const struct engine *e, const struct cpu *cpu, const struct job *job,
-		   nsec_t window_ns)
+struct speed speed_for(const struct engine *e, const struct cpu *cpu, const struct job *job,
+		       nsec_t window_ns)
 {
 	const struct cluster *c = job->cluster;
 
 	if (e->plan->policy == POLICY_MAX || must_hurry(job))
-		return cpu->top_level;
+		return (struct speed){ cpu->top_level, NEVER };
+	if (e->paces)
+		return pace_speed(e, cpu, job, window_ns);
 	if (!c->reclaims)
-		return job->offline_level;
-	return processor_level_for(c->processor, c->top_level, job->rem, window_ns);
+		return (struct speed){ job->offline_level, NEVER };
+	return (struct speed){ processor_level_for(c->processor, c->top_level, job->rem, window_ns),
+			       NEVER };
 }
 
 int speed_when_idle(const struct cluster *c, enum policy policy)

@@ -4,6 +4,12 @@
 
 #include "core/state.h"
 
+/* A level, and for how long after its dispatch the job should keep it. */
+struct speed {
+	unsigned level;
+	nsec_t hold_ns; /* NEVER: to its end */
+};
+
 static inline bool policy_reclaims(enum policy policy)
 {
 	return policy == POLICY_MORA || policy == POLICY_MORAOTE || policy == POLICY_PACE;
@@ -20,9 +26,9 @@ static inline bool must_hurry(const struct job *job)
 	return job->cluster->hurried || job->unguaranteed || job->rem == 0;
 }
 
-/* The level for @job on @cpu, when it has @window_ns in all, overhead aside, for its worst case. */
-unsigned speed_for(const struct engine *e, const struct cpu *cpu, const struct job *job,
-		   nsec_t window_ns);
+/* The speed for @job on @cpu, when it has @window_ns in all, overhead aside, for its worst case. */
+struct speed speed_for(const struct engine *e, const struct cpu *cpu, const struct job *job,
+		       nsec_t window_ns);
 
 /* The paper's E_i for @work at @level, in picojoules. */
 static inline double energy_of(const struct job *job, work_t work, unsigned level)

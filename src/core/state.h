@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/engine.h"
+#include "core/profile.h"
 
 /* A job's place in the offline schedule. It outlives a job that completes early. */
 struct offline_job {
@@ -15,6 +16,27 @@ struct offline_job {
 	bool queued;
 	bool fresh; /* dispatched there, and Rule 1 is still to be applied */
 	bool head;  /* scratch: among the first m */
+};
+
+/* What `pace` keeps of a task. */
+struct pacing {
+	nsec_t next_deadline_ns; /* the earliest that its next job can have; scratch */
+	double cost_ns;		 /* of a job at top speed, with two overheads */
+	double utilization;	 /* that, over the period */
+	double activity;	 /* the share of its periods in which it has released of late */
+	double mean_work;
+	double mean_khz; /* that, over the period */
+	double expected; /* the work that its job has left, as of its last dispatch */
+
+	struct profile *profile;
+	const struct level *solved_for; /* the top level, which settles the gears */
+	nsec_t top_ns;			/* its WCET at top speed */
+	double bin_work;
+
+	/* The work of its last job, in bins, while that waits to be learned. */
+	bool has_lesson;
+	double lesson;
+	struct job *next_lesson;
 };
 
 /* A task's current or last job. */
@@ -38,15 +60,19 @@ struct job {
 	bool unguaranteed; /* it, or a job before it, used more than the task was granted */
 	bool overran;
 	bool missed;
+
+	struct pacing pace;
 };
 
 struct cpu {
 	struct job *job;     /* in the actual schedule */
 	struct job *offline; /* in the offline schedule */
 	enum dispatch_reason reason;
-	unsigned level;	  /* what it asks of its domain */
-	nsec_t ready_ns;  /* when the dispatch is over, and the job starts to earn work */
-	nsec_t review_ns; /* when its speed must be chosen again */
+	unsigned level;	    /* what it asks of its domain */
+	nsec_t ready_ns;    /* when the dispatch is over, and the job starts to earn work */
+	nsec_t review_ns;   /* when its speed must be chosen again */
+	nsec_t loan_end_ns; /* under Rule 2 */
+	unsigned floor;	    /* the lowest gear that leaves `pace` time for the jobs to come */
 	struct domain *domain;
 	struct cpu *next_in_domain;
 	struct cluster *cluster;
@@ -92,6 +118,11 @@ struct cluster {
 	unsigned nlive;
 	bool touched;	/* something happened since its last decision */
 	nsec_t wake_ns; /* of its next one */
+
+	/* For `pace`. */
+	bool steals;	/* slack, as slack.h tells, in place of reclaiming */
+	double due_khz; /* of its latest outlook */
+	struct gears gears;
 };
 
 struct engine {
@@ -112,6 +143,10 @@ struct engine {
 	struct domain *domains;
 	struct cluster *clusters;
 	struct job *jobs;
+
+	bool paces;
+	struct profile *profiles;
+	struct job *lessons; /* a list of the jobs that are still to be learned from */
 
 	/* The clusters' arrays are cut from these. */
 	struct cpu **cpu_store;

@@ -4,7 +4,7 @@
 #include "core/alpha.h"
 #include "core/budget.h"
 #include "core/cpu.h"
-#include "core/speed.h"
+#include "core/pace.h"
 #include "core/transition.h"
 
 /* The task that holds the index of @job in @plan, if it is the same task. */
@@ -132,7 +132,6 @@ static void build_clusters(struct engine *e, const struct plan *plan)
 			.offline_level = plan->clusters[i].offline_level,
 			.cpus = &e->cpu_store[cpus_used],
 			.members = &e->member_store[jobs_used],
-			.reclaims = policy_reclaims(plan->policy),
 			.queue = &e->queue_store[jobs_used],
 			.strays = &e->stray_store[jobs_used],
 			.queue_now_ns = e->now_ns,
@@ -141,6 +140,13 @@ static void build_clusters(struct engine *e, const struct plan *plan)
 		};
 		c->offline_khz = (uint32_t)llround(plan->clusters[i].offline_speed *
 						   processor_top_khz(c->processor));
+		c->steals = e->paces && plan->priority == PRIORITY_EDF &&
+			    plan->clusters[i].ncpus == 1 && plan->clusters[i].test;
+		c->reclaims = policy_reclaims(plan->policy) && !c->steals;
+		if (c->steals)
+			c->offline_khz = cluster_top_khz(c);
+		if (e->paces)
+			gears_init(&c->gears, c->processor, c->top_level);
 		c->idle_level = speed_when_idle(c, plan->policy);
 		cpus_used += plan->clusters[i].ncpus;
 		jobs_used += ntasks;
@@ -159,6 +165,7 @@ static void join_cpus(struct engine *e, const struct plan *plan)
 		cpu->changed = true;
 		cpu->top_level = plan->cpus[i].top_level;
 		cpu->cluster = cluster == NONE ? NULL : &e->clusters[cluster];
+		cpu->floor = 0;
 		if (cpu->cluster)
 			cpu->cluster->cpus[cpu->cluster->ncpus++] = cpu;
 		e->capped |= !cpu->cluster ||
@@ -212,6 +219,8 @@ static void join_task(struct engine *e, unsigned index)
 	job->wcet = wcet_under(e, e->plan, task);
 	job->cluster = &e->clusters[task->cluster];
 	job->cluster->members[job->cluster->nmembers++] = job;
+	if (e->paces)
+		pace_join(e, job);
 	if (job->live)
 		requeue(e, job);
 }
@@ -231,7 +240,10 @@ void transition_update_hurry(struct engine *e)
 
 void transition_adopt(struct engine *e, const struct plan *plan)
 {
+	while (e->lessons)
+		pace_reflect(e);
 	lift_jobs(e, plan);
+	e->paces = plan->policy == POLICY_PACE;
 	e->plan = plan;
 	e->proposal = NULL;
 	e->overhead_ns = plan->overhead_ns;

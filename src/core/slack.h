@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Slack stealing, for `pace` on one CPU under EDF. The alpha-queue then holds each job's worst case
+ * at top speed, and the job at its head may have whatever time no deadline needs.
+ */
+#pragma once
+
+#include "core/state.h"
+
+struct outlook {
+	nsec_t limit_ns;  /* until when the job can hold the CPU, and endanger no deadline */
+	nsec_t end_ns;	  /* until when it should, so that later jobs keep some slack */
+	double due_khz;	  /* the even speed that does the expected work in time */
+	double ready_khz; /* the speed above which the CPU is expected to idle before a release */
+};
+
+/* For @job, the head of its alpha-queue. It sorts the cluster's members. */
+struct outlook slack_outlook(const struct engine *e, const struct job *job);
