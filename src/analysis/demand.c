@@ -74,9 +74,9 @@ enum verdict edf_load_test(struct task_set *set)
 {
 	double max_density = task_set_max_density(set);
 	double mu = set->ncpus - (set->ncpus - 1) * max_density;
-
-	/* The bound jumps where mu is whole, so rounding must err toward the lower side of it. */
-	double rate = (mu - (ceil(mu * (1 + ROUNDING)) - 1) * max_density) - set->ncpus * ROUNDING;
+	double whole = ceil(mu) - 1;
+	double rate = fmax(mu - whole * max_density, whole - (whole - 1) * max_density) -
+		      set->ncpus * ROUNDING;
 
 	if (task_set_utilization(set) >= rate)
 		return VERDICT_REFUSED;

@@ -89,6 +89,19 @@ START_TEST(a_stronger_test_lowers_the_speed)
 	ck_assert_str_eq(plan_of(m)->clusters[0].test, "demand");
 }
 
+/* On four CPUs it is 2.8 for a greatest density of 0.2, and 2.4, by its other term, for 0.3. */
+START_TEST(the_load_bound_is_the_published_one)
+{
+	struct model *m = new_model(4);
+
+	while (m->ntasks < (_i ? 8 : 14))
+		add_task(m, (_i ? 3 : 2) * MS, 10 * MS, 20 * MS);
+	m->tasks[0].wcet_ns--;
+	ck_assert(plan_by(m, TEST_BIT(TEST_LOAD))->admitted);
+	add_task(m, 2, 10 * MS, 20 * MS);
+	ck_assert(!plan_by(m, TEST_BIT(TEST_LOAD))->admitted);
+}
+
 START_TEST(a_given_speed_is_judged)
 {
 	struct model *m = TENTHS(1, 5);
@@ -288,6 +301,7 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, a_nanosecond_too_much_is_refused);
 	tcase_add_test(tcase, each_job_is_charged_two_overheads);
 	tcase_add_test(tcase, a_stronger_test_lowers_the_speed);
+	tcase_add_loop_test(tcase, the_load_bound_is_the_published_one, 0, 2);
 	tcase_add_test(tcase, a_given_speed_is_judged);
 	tcase_add_test(tcase, pace_is_not_held_to_levels);
 	tcase_add_loop_test(tcase, a_refused_set_can_still_run, 0, PLACEMENT_COUNT);
