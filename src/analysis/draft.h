@@ -45,8 +45,8 @@ struct speed speed_judge(struct draft *d, unsigned cluster);
 /* Sets the cluster's offline speed, its test, and the budgets of its tasks. */
 void speed_enter(struct draft *d, unsigned cluster, struct speed speed);
 
-/* Lowers the offline speed of an admitted cluster as far as some test allows. */
-void speed_lower(struct draft *d, unsigned cluster);
+/* Lowers the offline speed of an admitted cluster as far as one of @tests allows. */
+void speed_lower(struct draft *d, unsigned cluster, unsigned tests);
 
 /* placement.c */
 

@@ -152,7 +152,7 @@ static void lower_speeds(struct search *s, int64_t steps)
 		return;
 	for (unsigned c = 0; c < nclusters; c++) {
 		grant(s, steps / nclusters);
-		speed_lower(&s->draft, c);
+		speed_lower(&s->draft, c, s->request->density_speeds ? TESTS_DENSITY : TESTS_ALL);
 		settle(s);
 	}
 }

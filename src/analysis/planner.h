@@ -19,9 +19,10 @@ struct plan *plan_make(const struct model *model);
 #define PLAN_STEPS 24000000
 
 struct plan_request {
-	unsigned tests;	   /* a set of enum test */
-	int64_t steps;	   /* the effort for the verdict; half as much again goes to the speeds */
-	bool verdict_only; /* takes the first admitted placement, and lowers no speed */
+	unsigned tests;	     /* a set of enum test */
+	int64_t steps;	     /* the effort for the verdict; half as much again goes to the speeds */
+	bool density_speeds; /* only the density test lowers a speed, as in the paper */
+	bool verdict_only;   /* takes the first admitted placement, and lowers no speed */
 
 	/* Results. */
 	int64_t steps_spent;

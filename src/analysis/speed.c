@@ -162,14 +162,14 @@ static void descend(struct draft *d, unsigned cluster, unsigned tests, uint32_t 
 	}
 }
 
-void speed_lower(struct draft *d, unsigned cluster)
+void speed_lower(struct draft *d, unsigned cluster, unsigned tests)
 {
 	struct descent best = { .rank = is_paced(d) ? speed_ceiling_khz(d, cluster) - 1
 						    : d->plan->clusters[cluster].top_level };
 
 	gather(d, cluster);
 	descend(d, cluster, TESTS_DENSITY, 0, &best);
-	descend(d, cluster, TESTS_ALL, is_paced(d) ? best.rank / PACE_RESOLUTION : 0, &best);
+	descend(d, cluster, tests, is_paced(d) ? best.rank / PACE_RESOLUTION : 0, &best);
 	if (best.speed.judgement.test)
 		speed_enter(d, cluster, best.speed);
 }

@@ -8,7 +8,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "analysis/admission.h"
 #include "base/format.h"
 #include "cli/cli.h"
 #include "cli/experiment.h"
@@ -180,9 +179,7 @@ static void take_option(struct request *request, int option)
 		x->placement = cli_choice("--placement", optarg, placement_names);
 		break;
 	case 'T':
-		x->offline_tests = cli_choice("--offline-tests", optarg, offline_tests_names)
-					   ? TESTS_DENSITY
-					   : TESTS_ALL;
+		x->density_speeds = cli_choice("--offline-tests", optarg, offline_tests_names);
 		break;
 	case 't':
 		x->threads = (unsigned)cli_unsigned("--threads", optarg, 1, MAX_THREADS);
@@ -303,9 +300,7 @@ static enum status report(const struct request *request, const struct results *r
 int cmd_experiment(int argc, char **argv)
 {
 	struct request request = {
-		.x = { .generator.processor = processor_xscale,
-		       .offline_tests = TESTS_ALL,
-		       .seed = 1 },
+		.x = { .generator.processor = processor_xscale, .seed = 1 },
 	};
 	struct experiment_row rows[MAX_ROWS];
 

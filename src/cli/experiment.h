@@ -7,7 +7,7 @@
 
 #include "sim/experiment.h"
 
-/* The tests that set the offline speed, as the command line spells them. */
+/* As the command line spells them, by the value of density_speeds. */
 extern const char *const offline_tests_names[];
 
 struct results {

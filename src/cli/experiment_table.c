@@ -2,7 +2,6 @@
 /* An experiment's results as a table, CSV and JSON. */
 #include <inttypes.h>
 
-#include "analysis/admission.h"
 #include "base/format.h"
 #include "cli/experiment.h"
 
@@ -24,11 +23,6 @@ uint64_t results_misses(const struct results *r)
 	return misses;
 }
 
-static const char *offline_tests_name(const struct experiment *x)
-{
-	return offline_tests_names[x->offline_tests == TESTS_DENSITY];
-}
-
 static void write_settings(const struct experiment *x, FILE *out)
 {
 	const struct generator *g = &x->generator;
@@ -38,8 +32,8 @@ static void write_settings(const struct experiment *x, FILE *out)
 		g->processor.name, priority_names[g->priority], x->sets, DURATION(g->duration_ns),
 		x->seed);
 	fprintf(out, "sizing %s, offline tests %s, placement %s, work %s, overhead %s%s\n\n",
-		sizing_names[g->sizing], offline_tests_name(x), placement_names[x->placement],
-		work_shape_names[g->work], DURATION(g->overhead_ns),
+		sizing_names[g->sizing], offline_tests_names[x->density_speeds],
+		placement_names[x->placement], work_shape_names[g->work], DURATION(g->overhead_ns),
 		g->shared_clock ? ", one clock" : "");
 }
 
@@ -169,9 +163,10 @@ static json_t *settings_to_json(const struct experiment *x)
 	return json_pack("{sI sI sI ss ss ss ss ss sI sb}", "sets", (json_int_t)x->sets, "seed",
 			 (json_int_t)x->seed, "duration_ns", (json_int_t)g->duration_ns, "priority",
 			 priority_names[g->priority], "placement", placement_names[x->placement],
-			 "sizing", sizing_names[g->sizing], "offline_tests", offline_tests_name(x),
-			 "work", work_shape_names[g->work], "overhead_ns",
-			 (json_int_t)g->overhead_ns, "shared_clock", g->shared_clock);
+			 "sizing", sizing_names[g->sizing], "offline_tests",
+			 offline_tests_names[x->density_speeds], "work", work_shape_names[g->work],
+			 "overhead_ns", (json_int_t)g->overhead_ns, "shared_clock",
+			 g->shared_clock);
 }
 
 json_t *results_to_json(const struct results *r)

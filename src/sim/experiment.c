@@ -23,7 +23,9 @@ struct pool {
 static int run_policy(const struct experiment *x, struct generated_set *set, enum policy policy,
 		      struct experiment_row *row, double *energy_mj)
 {
-	struct plan_request request = { .tests = x->offline_tests, .steps = PLAN_STEPS };
+	struct plan_request request = { .tests = TESTS_ALL,
+					.steps = PLAN_STEPS,
+					.density_speeds = x->density_speeds };
 
 	set->model.scheduler.policy = policy;
 	set->model.scheduler.placement = x->placement;

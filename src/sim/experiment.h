@@ -9,7 +9,7 @@
 struct experiment {
 	struct generator generator;
 	enum placement placement;
-	unsigned offline_tests;	     /* the set of enum test that plans each policy */
+	bool density_speeds;	     /* see struct plan_request */
 	bool policies[POLICY_COUNT]; /* `max`, the baseline, runs in any case */
 	unsigned sets;		     /* in each row, spread over the bands of density */
 	uint64_t seed;
