@@ -56,7 +56,7 @@ int latency_of_wakeups(const struct platform *platform, struct wake_latency *res
 		       struct error *err)
 {
 	nsec_t *late_ns = calloc((size_t)platform->ncpus * WAKEUPS, sizeof(*late_ns));
-	struct sleeper sleepers[MAX_CPUS];
+	struct sleeper sleepers[MAX_CPUS] = { 0 };
 	unsigned started = 0, count = 0;
 	int ret = 0;
 

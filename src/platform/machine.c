@@ -220,8 +220,9 @@ static int enter_and_load(const struct statedir *dir, struct state *state, struc
 {
 	int ret = statedir_enter(dir, err);
 
-	if (ret == 0)
-		ret = state_load(dir->fd, state, err);
+	if (ret < 0)
+		return ret;
+	ret = state_load(dir->fd, state, err);
 	if (ret < 0)
 		statedir_leave(dir);
 	return ret;

@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # mora doctor on whatever machine this is. The guest shows it on a known one.
 # shellcheck source=tests/support/lib.sh
-source "$top_srcdir/tests/support/lib.sh"
+source "${top_srcdir:?}/tests/support/lib.sh"
 
 # It cannot take governors without a state directory that is its own.
 mkdir -m 777 unusable
