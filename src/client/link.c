@@ -99,27 +99,16 @@ int mora_link_bind(struct mora_task *task)
 	return 0;
 }
 
-static void restore_worker(struct mora_task *task)
-{
-	struct mora_sched_attr attr = task->own_class;
-
-	/* Only a privileged thread may clear the flag that the daemon set. */
-	attr.runtime_ns = 0;
-	if (mora_sched_set(0, &attr) < 0) {
-		attr.flags |= MORA_SCHED_RESET_ON_FORK;
-		mora_sched_set(0, &attr);
-	}
-	sched_setaffinity(0, sizeof(task->own_affinity), &task->own_affinity);
-}
-
 void mora_link_drop(struct mora_task *task, enum mora_link link)
 {
 	task->link = link;
 	if (task->socket >= 0)
 		close(task->socket);
 	task->socket = -1;
-	if (task->bound && task->worker == gettid())
-		restore_worker(task);
+	if (task->bound && task->worker == gettid()) {
+		mora_sched_restore(0, &task->own_class);
+		sched_setaffinity(0, sizeof(task->own_affinity), &task->own_affinity);
+	}
 	task->bound = false;
 }
 

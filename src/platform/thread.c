@@ -70,6 +70,11 @@ static void shed_bandwidth(pid_t tid)
 	thread_set_deadline(tid, TINY_RUNTIME_NS, TINY_PERIOD_NS);
 }
 
+bool thread_is_deadline(pid_t tid)
+{
+	return (sched_getscheduler(tid) & ~SCHED_RESET_ON_FORK) == SCHED_DEADLINE;
+}
+
 int thread_restore(const struct thread_state *state)
 {
 	struct mora_sched_attr attr;
@@ -80,7 +85,7 @@ int thread_restore(const struct thread_state *state)
 		return ret;
 	if (ticks != state->start_ticks)
 		return -ESRCH;
-	if (mora_sched_get(state->tid, &attr) == 0 && attr.policy == SCHED_DEADLINE)
+	if (thread_is_deadline(state->tid))
 		shed_bandwidth(state->tid);
 
 	attr = (struct mora_sched_attr){
@@ -89,7 +94,7 @@ int thread_restore(const struct thread_state *state)
 		.nice = state->nice,
 		.priority = state->priority,
 	};
-	ret = mora_sched_set(state->tid, &attr);
+	ret = mora_sched_restore(state->tid, &attr);
 	if (sched_setaffinity(state->tid, sizeof(state->affinity), &state->affinity) < 0)
 		return -errno;
 	return ret;

@@ -20,7 +20,9 @@ struct thread_state {
 	cpu_set_t affinity;
 };
 
-/* All return 0 or -errno. */
+bool thread_is_deadline(pid_t tid);
+
+/* The rest return 0 or -errno. */
 
 /* -EBUSY for a thread that is SCHED_DEADLINE already. */
 int thread_save(pid_t pid, pid_t tid, struct thread_state *state);

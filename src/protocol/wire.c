@@ -157,7 +157,7 @@ int mora_wire_call(int socket, struct mora_request *request, struct mora_reply *
 {
 	int timeout_sec = MORA_REPLY_TIMEOUT_SEC;
 
-	if (request->type == MORA_REQUEST_CREATE)
+	if (request->type == MORA_REQUEST_ATTACH || request->type == MORA_REQUEST_CREATE)
 		timeout_sec += MORA_JOIN_TIMEOUT_SEC;
 	request->version = MORA_PROTOCOL_VERSION;
 

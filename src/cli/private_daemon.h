@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A morad that lives for one command, on a socket of its own. It never outlives its parent. */
+#pragma once
+
+#include <sys/types.h>
+#include <sys/un.h>
+
+#include "base/error.h"
+
+struct private_daemon {
+	pid_t pid;
+	char socket[sizeof(((struct sockaddr_un *)0)->sun_path)];
+};
+
+/*
+ * Starts the morad that was built or installed with this program, on the file @config_path (NULL
+ * for an empty one) and with the further @arguments, which end with NULL. Returns once it serves.
+ * Both calls have said what went wrong; after a failed start there is nothing to stop.
+ */
+enum status private_daemon_start(struct private_daemon *daemon, const char *config_path,
+				 const char *const arguments[]);
+
+/* Returns once it has given the machine back. */
+enum status private_daemon_stop(struct private_daemon *daemon);

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/remote.h"
+#include "protocol/wire.h"
+
+/* With @file, the reply brings one. */
+static int ask(const char *socket, struct mora_request *request, struct mora_reply *reply, int *file,
+	       struct error *err)
+{
+	const char *path = mora_wire_path(socket);
+	int fd = mora_wire_connect(path, true);
+
+	errno = -fd;
+	if (fd < 0)
+		return error_errno(err, "cannot reach morad at %s", path);
+
+	int ret = mora_wire_call(fd, request, reply, file, file != NULL);
+
+	close(fd);
+	return ret < 0 ? error_set(err, ret, "%s: %s", path, reply->reason) : 0;
+}
+
+/* Reads the file that the reply brings into @bytes, to free(). */
+static int fetch(const char *socket, struct mora_request *request, struct mora_reply *reply,
+		 void **bytes, size_t *size, struct error *err)
+{
+	struct stat st;
+	int file;
+	int ret = ask(socket, request, reply, &file, err);
+
+	if (ret < 0)
+		return ret;
+	*bytes = fstat(file, &st) == 0 ? malloc((size_t)st.st_size + 1) : NULL;
+	if (*bytes && pread(file, *bytes, (size_t)st.st_size, 0) == st.st_size) {
+		*size = (size_t)st.st_size;
+	} else {
+		ret = error_errno(err, "cannot read the daemon's answer");
+		free(*bytes);
+	}
+	close(file);
+	return ret;
+}
+
+int remote_status(const char *socket, json_t **status, struct error *err)
+{
+	struct mora_request request = { .type = MORA_REQUEST_STATUS };
+	struct mora_reply reply;
+	json_error_t fault;
+	size_t size = 0;
+	void *text = NULL;
+	int ret = fetch(socket, &request, &reply, &text, &size, err);
+
+	if (ret < 0)
+		return ret;
+	*status = json_loadb(text, size, 0, &fault);
+	free(text);
+	return *status ? 0 : error_set(err, -EPROTO, "the daemon's status is malformed: %s", fault.text);
+}
+
+int remote_events(const char *socket, uint64_t from, struct remote_events *out, struct error *err)
+{
+	struct mora_request request = { .type = MORA_REQUEST_EVENTS, .events.from = from };
+	struct mora_reply reply;
+	size_t size = 0;
+	void *events = NULL;
+	int ret = fetch(socket, &request, &reply, &events, &size, err);
+
+	if (ret < 0)
+		return ret;
+	if (reply.events.size != sizeof(struct event)) {
+		free(events);
+		return error_set(err, -EPROTO, "the daemon's events are of another version");
+	}
+	*out = (struct remote_events){ events, size / sizeof(struct event), reply.events.first };
+	return 0;
+}
+
+int remote_set_window(const char *socket, nsec_t from_ns, nsec_t until_ns, struct error *err)
+{
+	struct mora_request request = { .type = MORA_REQUEST_WINDOW, .window = { from_ns, until_ns } };
+	struct mora_reply reply;
+
+	return ask(socket, &request, &reply, NULL, err);
+}

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* mora run: a task set on a private daemon, with a real client process for each task. */
+#include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/format.h"
+#include "cli/private_daemon.h"
+#include "cli/remote.h"
+#include "cli/run_client.h"
+#include "report/field.h"
+
+static const char help[] =
+	"Usage: mora run FILE [OPTION]...\n"
+	"Run the tasks of FILE live: a private morad, and a client process for each task.\n"
+	"Without root it runs unprivileged, and nothing is guaranteed.\n\n" TRIAL_HELP;
+
+/* Time 0 lies this far ahead, for the clients to bind their workers. */
+#define LEAD_NS (200 * NSEC_PER_MSEC)
+#define LEAD_PER_TASK_NS (3 * NSEC_PER_MSEC)
+
+#define STEP_NS (100 * NSEC_PER_MSEC)
+
+struct run {
+	struct trial trial;
+	struct private_daemon daemon;
+	struct run_clients clients;
+	sigset_t stop_signals;
+	int stop_signal; /* that came */
+	nsec_t origin_ns;
+	uint64_t next_event;
+	bool lost_events;
+};
+
+static enum status ask_status(const struct run *run, json_t **status)
+{
+	struct error err;
+
+	if (remote_status(run->daemon.socket, status, &err) < 0)
+		return cli_fail(STATUS_FAULT, "%s", err.text);
+	return STATUS_OK;
+}
+
+static enum status collect_events(struct run *run)
+{
+	struct remote_events batch;
+	struct error err;
+
+	if (!run->trial.outputs)
+		return STATUS_OK;
+	if (remote_events(run->daemon.socket, run->next_event, &batch, &err) < 0)
+		return cli_fail(STATUS_FAULT, "%s", err.text);
+	if (batch.first != run->next_event && !run->lost_events) {
+		cli_warn("events came faster than they could be fetched; the files have gaps");
+		run->lost_events = true;
+	}
+	for (size_t i = 0; i < batch.count; i++)
+		trial_take(&run->trial, &batch.events[i]);
+	run->next_event = batch.first + batch.count;
+	free(batch.events);
+	return STATUS_OK;
+}
+
+/* One line that renews itself on a terminal; elsewhere a line for each fifth of the run. */
+static void show_progress(const struct run *run, nsec_t before_ns, nsec_t now_ns)
+{
+	nsec_t duration_ns = run->trial.options.duration_ns;
+	nsec_t elapsed_ns = now_ns - run->origin_ns, fifth_ns = max64(duration_ns / 5, NSEC_PER_SEC);
+	bool terminal = isatty(STDERR_FILENO);
+	struct error err;
+	json_t *status;
+
+	if (run->trial.options.json || elapsed_ns <= 0 || elapsed_ns >= duration_ns ||
+	    (!terminal && elapsed_ns / fifth_ns == max64(0, before_ns - run->origin_ns) / fifth_ns) ||
+	    remote_status(run->daemon.socket, &status, &err) < 0)
+		return;
+	fprintf(stderr, "%s%.1f s of %s: %" PRId64 " jobs, %" PRId64 " missed%s",
+		terminal ? "\033[K" : "", (double)elapsed_ns / NSEC_PER_SEC, DURATION(duration_ns),
+		field_int(status, "jobs"), field_int(status, "deadline_misses"), terminal ? "\r" : "\n");
+	json_decref(status);
+}
+
+static enum status follow(struct run *run)
+{
+	nsec_t end_ns = run->origin_ns + run->trial.options.duration_ns;
+	enum status status = STATUS_OK;
+
+	for (nsec_t now_ns = clock_now(); status == STATUS_OK && now_ns < end_ns;) {
+		struct timespec step = to_timespec(min64(STEP_NS, end_ns - now_ns));
+		nsec_t before_ns = now_ns;
+		int signal = sigtimedwait(&run->stop_signals, NULL, &step);
+
+		if (signal > 0) {
+			run->stop_signal = signal;
+			return STATUS_FAULT;
+		}
+		now_ns = clock_now();
+		status = run_clients_poll(&run->clients);
+		if (status == STATUS_OK)
+			status = collect_events(run);
+		if (status == STATUS_OK)
+			show_progress(run, before_ns, now_ns);
+	}
+	if (!run->trial.options.json && isatty(STDERR_FILENO))
+		fputs("\033[K", stderr);
+	return status;
+}
+
+static enum status begin(struct run *run)
+{
+	json_t *before;
+	struct error err;
+	enum status status = ask_status(run, &before);
+
+	if (status != STATUS_OK)
+		return status;
+	run->origin_ns = clock_now() + LEAD_NS + run->clients.count * LEAD_PER_TASK_NS;
+	status = trial_start(&run->trial, before, run->origin_ns);
+	json_decref(before);
+	if (status != STATUS_OK)
+		return status;
+	if (remote_set_window(run->daemon.socket, run->origin_ns,
+			      run->origin_ns + run->trial.options.duration_ns, &err) < 0)
+		return cli_fail(STATUS_FAULT, "%s", err.text);
+	return run_clients_go(&run->clients, run->origin_ns);
+}
+
+/* Leaves the daemon's last word in @summary. */
+static enum status run_live(struct run *run, json_t **summary)
+{
+	const char *arguments[] = { "--policy", policy_names[run->trial.config.model.scheduler.policy],
+				    NULL };
+	enum status status = private_daemon_start(&run->daemon, run->trial.path, arguments);
+
+	if (status != STATUS_OK)
+		return status;
+	status = run_clients_start(&run->clients, &run->trial, run->daemon.socket);
+	if (status == STATUS_OK)
+		status = begin(run);
+	if (status == STATUS_OK)
+		status = follow(run);
+	if (status == STATUS_OK)
+		status = ask_status(run, summary);
+	if (status == STATUS_OK)
+		status = collect_events(run);
+	run_clients_stop(&run->clients);
+
+	enum status stopped = private_daemon_stop(&run->daemon);
+
+	return status == STATUS_OK ? stopped : status;
+}
+
+int cmd_run(int argc, char **argv)
+{
+	static const struct option known[] = { TRIAL_OPTIONS, CLI_COMMON_OPTIONS };
+	struct trial_options options = TRIAL_DEFAULTS;
+	struct run run = { 0 };
+	json_t *summary = NULL;
+
+	for (int option; (option = cli_next_option(argc, argv, known, help)) != -1;)
+		trial_option(&options, option, optarg);
+
+	enum status status = trial_open(&run.trial, &options, cli_file_operand(argc, argv));
+
+	if (status != STATUS_OK)
+		return (int)status;
+
+	/* We end by such a signal too, but only once the machine has been given back. */
+	sigemptyset(&run.stop_signals);
+	sigaddset(&run.stop_signals, SIGHUP);
+	sigaddset(&run.stop_signals, SIGINT);
+	sigaddset(&run.stop_signals, SIGTERM);
+	sigprocmask(SIG_BLOCK, &run.stop_signals, NULL);
+	status = run_live(&run, &summary);
+	if (status == STATUS_OK)
+		status = trial_finish(&run.trial, summary);
+	json_decref(summary);
+	trial_close(&run.trial);
+	sigprocmask(SIG_UNBLOCK, &run.stop_signals, NULL);
+	if (run.stop_signal)
+		raise(run.stop_signal);
+	return (int)status;
+}

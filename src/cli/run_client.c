@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
+#include <mora/client.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "cli/run_client.h"
+
+/* The library's own calls count as the job's work too. A job of exactly its WCET must not exceed it. */
+#define LIBRARY_WORK_NS (20 * NSEC_PER_USEC)
+
+/* Under emulation work is CPU time. A real clock does less of it in that time, the slower it is. */
+static void burn(const struct mora_task *task, const struct mora_job *job, nsec_t work_ns)
+{
+	nsec_t last_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
+
+	for (double left_ns = (double)(work_ns - LIBRARY_WORK_NS); left_ns > 0;) {
+		nsec_t now_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
+
+		left_ns -= (double)(now_ns - last_ns) *
+			   (job->flags & MORA_JOB_EMULATED ? 1 : mora_task_get_speed(task));
+		last_ns = now_ns;
+	}
+}
+
+static int run_jobs(struct mora_task *task, const struct trial *trial, unsigned index,
+		    nsec_t origin_ns)
+{
+	const struct workload *workload = &trial->config.workloads[index];
+	nsec_t span_ns = trial->options.duration_ns - workload->offset_ns;
+	struct mora_job job;
+
+	if (span_ns <= 0)
+		return 0;
+
+	uint64_t count = (uint64_t)div_up(span_ns, trial->config.model.tasks[index].period_ns);
+	int ret = mora_task_set_periodic(task, origin_ns + workload->offset_ns, count);
+
+	while (ret == 0 && (ret = mora_job_wait(task, &job)) == 0) {
+		burn(task, &job, workload_work(workload, trial->options.seed, index, job.number));
+		ret = mora_job_complete(task);
+	}
+	return ret == -ENODATA ? 0 : ret;
+}
+
+static enum status be_client(const struct trial *trial, unsigned index, const char *socket,
+			     int ready_fd, int start_fd)
+{
+	const char *name = trial->config.model.tasks[index].name;
+	struct mora_client *client = NULL;
+	struct mora_task *task = NULL;
+	nsec_t origin_ns;
+	int ret = mora_connect(socket, &client);
+
+	if (ret == 0)
+		ret = mora_task_attach(client, name, &task);
+	if (ret == 0 && write(ready_fd, "", 1) == 1 && close(ready_fd) == 0 &&
+	    read(start_fd, &origin_ns, sizeof(origin_ns)) == sizeof(origin_ns))
+		ret = run_jobs(task, trial, index, origin_ns);
+	if (ret < 0)
+		cli_fail(STATUS_FAULT, "task '%s': %s", name, mora_last_error());
+	mora_task_close(task);
+	mora_disconnect(client);
+	return ret < 0 ? STATUS_FAULT : STATUS_OK;
+}
+
+/* Returns once the client has its task, so that they come one at a time. */
+static enum status spawn(struct run_clients *clients, const struct trial *trial, const char *socket,
+			 int start_fd)
+{
+	pid_t parent = getpid();
+	int ready[2];
+	char byte;
+
+	if (pipe2(ready, O_CLOEXEC) < 0)
+		return cli_fail(STATUS_FAULT, "cannot start a client: %s", strerror(errno));
+
+	pid_t pid = fork();
+
+	if (pid == 0) {
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		close(clients->start_fd);
+		_exit(getppid() == parent ? be_client(trial, clients->count, socket, ready[1], start_fd)
+					  : STATUS_FAULT);
+	}
+	if (pid < 0)
+		cli_fail(STATUS_FAULT, "cannot start a client: %s", strerror(errno));
+	else
+		clients->pids[clients->count++] = pid;
+	close(ready[1]);
+
+	ssize_t got = read(ready[0], &byte, 1);
+
+	close(ready[0]);
+	return got == 1 ? STATUS_OK : STATUS_FAULT;
+}
+
+enum status run_clients_start(struct run_clients *clients, const struct trial *trial,
+			      const char *socket)
+{
+	unsigned ntasks = trial->config.model.ntasks;
+	enum status status = STATUS_OK;
+	int start[2];
+
+	*clients = (struct run_clients){ .pids = calloc(ntasks + 1, sizeof(pid_t)), .start_fd = -1 };
+	if (!clients->pids || pipe2(start, O_CLOEXEC) < 0)
+		return cli_fail(STATUS_FAULT, "cannot start the clients: %s", strerror(errno));
+	clients->start_fd = start[1];
+	while (status == STATUS_OK && clients->count < ntasks)
+		status = spawn(clients, trial, socket, start[0]);
+	close(start[0]);
+	return status;
+}
+
+enum status run_clients_go(struct run_clients *clients, nsec_t origin_ns)
+{
+	for (unsigned i = 0; i < clients->count; i++)
+		if (write(clients->start_fd, &origin_ns, sizeof(origin_ns)) < 0)
+			return cli_fail(STATUS_FAULT, "cannot start the clients: %s", strerror(errno));
+	return STATUS_OK;
+}
+
+enum status run_clients_poll(struct run_clients *clients)
+{
+	int wait_status;
+
+	for (unsigned i = 0; i < clients->count; i++) {
+		if (!clients->pids[i] || waitpid(clients->pids[i], &wait_status, WNOHANG) <= 0)
+			continue;
+		clients->pids[i] = 0;
+		if (WIFSIGNALED(wait_status))
+			return cli_fail(STATUS_FAULT, "a client was ended by: %s",
+					strsignal(WTERMSIG(wait_status)));
+		if (WEXITSTATUS(wait_status) != STATUS_OK)
+			return STATUS_FAULT;
+	}
+	return STATUS_OK;
+}
+
+void run_clients_stop(struct run_clients *clients)
+{
+	for (unsigned i = 0; i < clients->count; i++)
+		if (clients->pids[i])
+			kill(clients->pids[i], SIGKILL);
+	for (unsigned i = 0; i < clients->count; i++)
+		if (clients->pids[i])
+			waitpid(clients->pids[i], NULL, 0);
+	if (clients->start_fd >= 0)
+		close(clients->start_fd);
+	free(clients->pids);
+}

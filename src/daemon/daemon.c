@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The start and the end. Whatever can be found wrong is found before the machine is touched. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+#include "base/format.h"
+#include "base/log.h"
+#include "config/cpulist.h"
+#include "daemon/daemon.h"
+#include "daemon/memory.h"
+
+int daemon_read_config(const struct daemon *d, struct config *config, FILE *errors)
+{
+	const struct options *options = &d->options;
+	unsigned flags = CONFIG_RESOLVE_USERS | (options->profiling ? CONFIG_WCET_OPTIONAL : 0);
+	int ret = config_load(config, options->config_path, flags, errors);
+
+	if (ret < 0)
+		return ret;
+	if (options->policy != NONE)
+		config->model.scheduler.policy = (enum policy)options->policy;
+	if (options->profiling) {
+		config->model.scheduler.policy = POLICY_MAX;
+		config->admission = false;
+	}
+	return 0;
+}
+
+static enum status fail(enum status status, const struct error *err)
+{
+	log_error("start", "%s", err->text);
+	return status;
+}
+
+/* Reads the file, looks at the machine, and makes the first plan. */
+static enum status prepare(struct daemon *d)
+{
+	struct error err = { "out of memory" };
+	int ret = daemon_read_config(d, &d->config, stderr);
+
+	if (ret < 0) {
+		d->config = (struct config){ 0 };
+		return ret == -ENOMEM ? fail(STATUS_FAULT, &err) : STATUS_BAD_INPUT;
+	}
+	d->file_platform = d->config.model.platform;
+
+	ret = backend_open(&d->config, &d->backend, &err);
+	if (ret == -EINVAL) {
+		fprintf(stderr, "%s:%u: %s\n", d->options.config_path,
+			d->config.cpus_line ? d->config.cpus_line : 1, err.text);
+		return STATUS_BAD_INPUT;
+	}
+	if (ret < 0)
+		return fail(STATUS_FAULT, &err);
+
+	d->model.platform = d->config.model.platform;
+	d->model.tasks = calloc(MAX_TASKS, sizeof(*d->model.tasks));
+	d->entries = calloc(MAX_TASKS, sizeof(*d->entries));
+	if (!d->model.tasks || !d->entries)
+		return fail(STATUS_FAULT, &(struct error){ "out of memory" });
+	ret = reload_apply(d, &d->config, &err);
+	if (ret < 0)
+		return fail(ret == -ENOSPC ? STATUS_UNSCHEDULABLE : STATUS_FAULT, &err);
+	return STATUS_OK;
+}
+
+/* Each task takes four descriptors. */
+static void raise_file_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+		limit.rlim_cur = limit.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &limit);
+	}
+}
+
+static int take_over(struct daemon *d, struct error *err)
+{
+	raise_file_limit();
+	errno = -sd_event_new(&d->event);
+	if (errno)
+		return error_errno(err, "cannot make the event loop");
+
+	int ret = listener_open(d, err);
+
+	if (ret == 0)
+		ret = ladder_climb(d, err);
+	if (ret == 0)
+		ret = backend_start(d->backend, d->machine, d->rung, err);
+	if (ret < 0)
+		return ret;
+
+	struct dispatcher_setup setup = {
+		.platform = &d->config.model.platform,
+		.plan = d->current->plan,
+		.backend = d->backend,
+		.guard = d->guard,
+		.rung = d->rung,
+		.profiling = d->options.profiling,
+	};
+
+	ret = dispatcher_start(&setup, &d->dispatcher, err);
+	if (ret < 0)
+		return ret;
+	if (d->rung != SCHEDULING_NONE && memory_lock(err) < 0)
+		log_warning("memory", "%s; a page fault may delay a job", err->text);
+	return monitor_start(d, err);
+}
+
+enum status daemon_start(struct daemon *d, const struct options *options)
+{
+	struct error err;
+	cpu_set_t cpus;
+
+	*d = (struct daemon){ .options = *options, .listener = -1, .spare_fd = -1 };
+
+	enum status status = prepare(d);
+
+	if (status != STATUS_OK)
+		return status;
+
+	int ret = take_over(d, &err);
+
+	if (ret < 0)
+		return fail(ret == -ENAMETOOLONG ? STATUS_BAD_INPUT : STATUS_FAULT, &err);
+	cpulist_of_platform(&d->model.platform, &cpus);
+	log_info("ready", "ready on CPUs %s: policy %s%s, scheduling %s, backend %s, overhead %s",
+		 CPULIST(&cpus), policy_names[d->model.scheduler.policy],
+		 options->profiling ? " (profiling)" : "", scheduling_names[d->rung],
+		 backend_names[backend_kind(d->backend)], DURATION(d->model.platform.overhead_ns));
+	return STATUS_OK;
+}
+
+enum status daemon_stop(struct daemon *d)
+{
+	enum status status = STATUS_OK;
+	struct error err;
+
+	d->stopping = true;
+	listener_close(d);
+	while (!LIST_EMPTY(&d->peers))
+		peer_remove(LIST_FIRST(&d->peers));
+	d->tick = sd_event_source_disable_unref(d->tick);
+	d->event = sd_event_unref(d->event);
+
+	dispatcher_stop(d->dispatcher);
+	backend_close(d->backend);
+	guard_stand_down(d->guard);
+	if (d->machine && machine_release(d->machine, &err) < 0) {
+		log_error("restore", "%s", err.text);
+		status = STATUS_FAULT;
+	}
+	guard_stop(d->guard);
+
+	roster_free(d->current);
+	roster_free(d->proposed);
+	free(d->entries);
+	free(d->model.tasks);
+	config_free(&d->config);
+	return status;
+}

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What the files of the dispatcher share. */
+#pragma once
+
+#include <pthread.h>
+#include <semaphore.h>
+
+#include "core/agenda.h"
+#include "core/engine.h"
+#include "daemon/dispatcher.h"
+
+#define LEASE_MEMORY 256
+
+/* What we have made of a CPU. */
+struct seat {
+	struct worker *worker;
+	bool realtime;
+	bool pinned;
+	nsec_t audited_ns;
+
+	/* How much idle time ordinary threads are owed, in hundredths of a nanosecond. */
+	int64_t idle_debt;
+	bool hurried;
+};
+
+/* The one request of the control thread that can be under way. */
+struct call {
+	void (*_Atomic function)(struct dispatcher *d, void *argument);
+	void *argument;
+	sem_t done;
+	nsec_t took_ns;
+	nsec_t next_ns; /* the control thread's: no call comes earlier */
+};
+
+struct dispatcher {
+	struct dispatcher_setup setup;
+	bool emulated;
+	struct engine *engine;
+	const struct plan *plan; /* as of the last decision */
+	struct ledger *ledger;
+	struct agenda releases;
+	struct agenda completions;
+
+	nsec_t now_ns;
+	nsec_t due_ns; /* of the earliest event of this pass */
+	nsec_t timer_ns;
+	nsec_t breathed_ns;
+	uint64_t pass;
+	bool undecided; /* something has changed since the last decision */
+	bool stopping;
+	struct dispatch_stats stats;
+	nsec_t noticed_slow_ns;
+
+	pthread_t thread;
+	bool thread_started;
+	int start_error;
+	int epoll;
+	int timer;
+	int call_fd;
+	int notice_fd;
+	_Atomic unsigned notices;
+	struct call call;
+
+	uint64_t nevents;
+	struct event history[HISTORY_EVENTS];
+	struct seat seats[MAX_CPUS];
+
+	/* By task. A client that comes back must keep the gap to its task's last release. */
+	struct worker *workers[MAX_TASKS];
+	nsec_t last_release_ns[MAX_TASKS];
+
+	/* By thread id, with collisions: the kernel remembers a thread that comes back. */
+	struct lease past_leases[LEASE_MEMORY];
+};
+
+/* loop.c */
+void dispatch_loop(struct dispatcher *d);
+void dispatch_notify(struct dispatcher *d, enum dispatcher_notice notice);
+void dispatch_take_event(void *dispatcher, const struct event *event);
+
+/* Takes @worker out of the schedule, and tells its client and the control thread why. */
+void dispatch_evict(struct dispatcher *d, struct worker *worker, enum mora_closure closure);
+void dispatch_drop(struct dispatcher *d, struct worker *worker);
+
+/* jobs.c: from the clients to the core */
+void jobs_begin(struct dispatcher *d, struct worker *worker);
+void jobs_read(struct dispatcher *d, struct worker *worker);
+void jobs_replay(struct dispatcher *d);
+void jobs_foresee(struct dispatcher *d, const struct worker *worker);
+
+/* seats.c: from the core to the threads and the clocks. Returns when to call it again. */
+nsec_t seats_apply(struct dispatcher *d);
+void seats_vacate(struct dispatcher *d, struct worker *worker);
+
+/* breathing.c: hurries CPUs that leave the kernel's own threads no time */
+void breathing_update(struct dispatcher *d);
+nsec_t breathing_next(const struct dispatcher *d, const struct seat *seat);
+
+/* The values of epoll's data that are no task's index. */
+enum {
+	WATCH_TIMER = MAX_TASKS,
+	WATCH_CALL,
+};

@@ -1,0 +1,307 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The dispatcher as the control thread sees it: its start, its end, and calls into it. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/timerfd.h>
+
+#include "base/clock.h"
+#include "daemon/dispatch.h"
+
+/* Calls are spaced so that no flood of requests takes more than a twentieth of the dispatcher. */
+#define CALL_SPACING 20
+#define CALL_WAKE_NS (5 * NSEC_PER_USEC)
+#define CALL_GAP_LIMIT_NS (20 * NSEC_PER_MSEC)
+
+#define STACK_USED ((size_t)64 * 1024)
+
+static void await_dispatcher(struct dispatcher *d)
+{
+	while (sem_wait(&d->call.done) < 0)
+		;
+}
+
+static void call(struct dispatcher *d, void (*function)(struct dispatcher *, void *), void *argument)
+{
+	if (clock_now() < d->call.next_ns)
+		sleep_until(d->call.next_ns);
+	d->call.argument = argument;
+	d->call.function = function;
+	eventfd_write(d->call_fd, 1);
+	await_dispatcher(d);
+	d->call.next_ns = clock_now() +
+			  min64(CALL_SPACING * (d->call.took_ns + CALL_WAKE_NS), CALL_GAP_LIMIT_NS);
+}
+
+static int watch(struct dispatcher *d, int fd, uint32_t what)
+{
+	struct epoll_event event = { .events = EPOLLIN | EPOLLET, .data.u32 = what };
+
+	return fd < 0 ? -1 : epoll_ctl(d->epoll, EPOLL_CTL_ADD, fd, &event);
+}
+
+/* Where it may run on a CPU that is not managed, it takes no time from any job. */
+static void keep_off_managed_cpus(const struct platform *platform)
+{
+	cpu_set_t set;
+
+	if (sched_getaffinity(0, sizeof(set), &set) < 0)
+		return;
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
+		CPU_CLR(platform->cpus[cpu].id, &set);
+	if (CPU_COUNT(&set))
+		sched_setaffinity(0, sizeof(set), &set);
+}
+
+static __attribute__((noinline)) void touch_stack(void)
+{
+	char stack[STACK_USED];
+
+	explicit_bzero(stack, sizeof(stack));
+}
+
+static void *run(void *dispatcher)
+{
+	struct dispatcher *d = dispatcher;
+
+	pthread_setname_np(pthread_self(), "morad-dispatch");
+	touch_stack();
+	if (d->setup.rung != SCHEDULING_NONE)
+		keep_off_managed_cpus(d->setup.platform);
+
+	int ret = thread_set_urgent(0, d->setup.rung);
+
+	d->start_error = ret;
+	sem_post(&d->call.done);
+	if (ret < 0)
+		return NULL;
+	dispatch_loop(d);
+	if (d->setup.rung != SCHEDULING_NONE)
+		thread_set_ordinary(0, 0, false);
+	return NULL;
+}
+
+/* Fills it once, so that the job path finds its pages in place. */
+static bool make_agenda(struct agenda *agenda)
+{
+	if (!agenda_init(agenda, MAX_TASKS))
+		return false;
+	for (unsigned task = 0; task < MAX_TASKS; task++)
+		agenda_set(agenda, task, 0);
+	while (agenda_next(agenda) < NEVER)
+		agenda_pop(agenda);
+	return true;
+}
+
+static bool allocate(struct dispatcher *d)
+{
+	const struct dispatcher_setup *setup = &d->setup;
+
+	d->ledger = ledger_create(setup->platform, MAX_TASKS, d->now_ns);
+	if (!d->ledger || !make_agenda(&d->releases) || !make_agenda(&d->completions))
+		return false;
+	d->engine = engine_create(setup->platform, setup->plan, MAX_TASKS, d->now_ns,
+				  (struct event_sink){ dispatch_take_event, d });
+	return d->engine != NULL;
+}
+
+int dispatcher_start(const struct dispatcher_setup *setup, struct dispatcher **dispatcher,
+		     struct error *err)
+{
+	struct dispatcher *d = mmap(NULL, sizeof(*d), PROT_READ | PROT_WRITE,
+				    MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	if (d == MAP_FAILED)
+		return error_errno(err, "cannot start the dispatcher");
+	explicit_bzero(d, sizeof(*d));
+	*dispatcher = d;
+	d->setup = *setup;
+	d->plan = setup->plan;
+	d->emulated = backend_kind(setup->backend) == BACKEND_EMULATED;
+	d->now_ns = clock_now();
+	d->timer_ns = NEVER;
+	sem_init(&d->call.done, 0, 0);
+
+	d->epoll = epoll_create1(EPOLL_CLOEXEC);
+	d->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+	d->call_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	d->notice_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (d->epoll < 0 || d->notice_fd < 0 || watch(d, d->timer, WATCH_TIMER) < 0 ||
+	    watch(d, d->call_fd, WATCH_CALL) < 0 || !allocate(d))
+		return error_errno(err, "cannot start the dispatcher");
+
+	errno = pthread_create(&d->thread, NULL, run, d);
+	if (errno)
+		return error_errno(err, "cannot start the dispatcher");
+	d->thread_started = true;
+	await_dispatcher(d);
+	errno = -d->start_error;
+	return errno ? error_errno(err, "cannot make the dispatcher real-time") : 0;
+}
+
+static void do_stop(struct dispatcher *d, void *argument)
+{
+	(void)argument;
+	d->stopping = true;
+}
+
+void dispatcher_stop(struct dispatcher *d)
+{
+	if (!d)
+		return;
+	if (d->thread_started && d->start_error == 0)
+		call(d, do_stop, NULL);
+	if (d->thread_started)
+		pthread_join(d->thread, NULL);
+
+	const int fds[] = { d->epoll, d->timer, d->call_fd, d->notice_fd };
+
+	for (size_t i = 0; i < ARRAY_SIZE(fds); i++)
+		if (fds[i] >= 0)
+			close(fds[i]);
+	engine_destroy(d->engine);
+	ledger_destroy(d->ledger);
+	agenda_free(&d->releases);
+	agenda_free(&d->completions);
+	sem_destroy(&d->call.done);
+	munmap(d, sizeof(*d));
+}
+
+int dispatcher_notice_fd(const struct dispatcher *d)
+{
+	return d->notice_fd;
+}
+
+unsigned dispatcher_take_notices(struct dispatcher *d)
+{
+	eventfd_t count;
+
+	eventfd_read(d->notice_fd, &count);
+	return atomic_exchange(&d->notices, 0);
+}
+
+static void do_bind(struct dispatcher *d, void *worker)
+{
+	struct worker *w = worker;
+
+	w->rank.lease = d->past_leases[w->rank.tid % LEASE_MEMORY];
+	d->workers[w->index] = w;
+	jobs_begin(d, w);
+}
+
+int dispatcher_bind(struct dispatcher *d, struct worker *worker, struct error *err)
+{
+	if (watch(d, worker->channel.doorbell, worker->index) < 0)
+		return error_errno(err, "the daemon cannot watch the task's doorbell");
+	call(d, do_bind, worker);
+	return 0;
+}
+
+static void do_unbind(struct dispatcher *d, void *worker)
+{
+	dispatch_drop(d, worker);
+}
+
+void dispatcher_unbind(struct dispatcher *d, struct worker *worker)
+{
+	call(d, do_unbind, worker);
+}
+
+struct proposal {
+	const struct plan *plan;
+	bool at_once;
+};
+
+static void do_propose(struct dispatcher *d, void *argument)
+{
+	struct proposal *proposal = argument;
+
+	engine_propose(d->engine, proposal->plan, proposal->at_once);
+	proposal->plan = d->plan;
+}
+
+const struct plan *dispatcher_propose(struct dispatcher *d, const struct plan *plan, bool at_once)
+{
+	struct proposal proposal = { plan, at_once };
+
+	call(d, do_propose, &proposal);
+	return proposal.plan;
+}
+
+struct snapshot {
+	struct ledger *ledger;
+	struct dispatch_stats stats;
+	const struct plan *plan;
+};
+
+static void do_snapshot(struct dispatcher *d, void *argument)
+{
+	struct snapshot *snapshot = argument;
+
+	snapshot->plan = d->plan;
+	snapshot->stats = d->stats;
+	if (snapshot->ledger) {
+		ledger_settle(d->ledger, d->now_ns);
+		ledger_copy(snapshot->ledger, d->ledger, d->plan->ntasks);
+	}
+}
+
+const struct plan *dispatcher_snapshot(struct dispatcher *d, struct ledger *ledger,
+				       struct dispatch_stats *stats)
+{
+	struct snapshot snapshot = { .ledger = ledger };
+
+	call(d, do_snapshot, &snapshot);
+	*stats = snapshot.stats;
+	return snapshot.plan;
+}
+
+const struct plan *dispatcher_plan(struct dispatcher *d)
+{
+	struct dispatch_stats stats;
+
+	return dispatcher_snapshot(d, NULL, &stats);
+}
+
+static void do_set_window(struct dispatcher *d, void *argument)
+{
+	const nsec_t *window_ns = argument;
+
+	ledger_set_window(d->ledger, max64(window_ns[0], d->now_ns), window_ns[1]);
+}
+
+void dispatcher_set_window(struct dispatcher *d, nsec_t from_ns, nsec_t until_ns)
+{
+	call(d, do_set_window, (nsec_t[]){ from_ns, until_ns });
+}
+
+struct excerpt {
+	uint64_t from;
+	struct event *events;
+	size_t count;
+};
+
+static void do_history(struct dispatcher *d, void *argument)
+{
+	struct excerpt *excerpt = argument;
+
+	if (excerpt->from > d->nevents)
+		excerpt->from = d->nevents;
+	if (d->nevents - excerpt->from > HISTORY_EVENTS)
+		excerpt->from = d->nevents - HISTORY_EVENTS;
+	if (excerpt->count > d->nevents - excerpt->from)
+		excerpt->count = (size_t)(d->nevents - excerpt->from);
+	for (size_t i = 0; i < excerpt->count; i++)
+		excerpt->events[i] = d->history[(excerpt->from + i) % HISTORY_EVENTS];
+}
+
+size_t dispatcher_history(struct dispatcher *d, uint64_t *from, struct event *events, size_t room)
+{
+	struct excerpt excerpt = { *from, events, room };
+
+	call(d, do_history, &excerpt);
+	*from = excerpt.from;
+	return excerpt.count;
+}

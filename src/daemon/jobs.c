@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Turns what clients write, and the passing of periods, into the core's releases and completions. */
+#include "daemon/dispatch.h"
+
+static const struct plan_task *task_of(const struct dispatcher *d, const struct worker *w)
+{
+	return &engine_plan(d->engine)->tasks[w->index];
+}
+
+static nsec_t earliest_release(const struct dispatcher *d, const struct worker *w)
+{
+	return d->last_release_ns[w->index] + task_of(d, w)->period_ns;
+}
+
+static void schedule_release(struct dispatcher *d, struct worker *w, nsec_t release_ns)
+{
+	w->phase = w->number < w->end_number ? PHASE_DUE : PHASE_IDLE;
+	w->release_ns = release_ns;
+	if (w->phase == PHASE_DUE)
+		agenda_set(&d->releases, w->index, release_ns);
+}
+
+/*
+ * A release dates from when the client made it, as far as the overhead covers our waking up. An
+ * earlier date would let a client spend its budget in the past, and then claim it again.
+ */
+static void take_release(struct dispatcher *d, struct worker *w, const struct news *news)
+{
+	nsec_t asked_ns = max64(news->released_ns, d->now_ns - d->plan->overhead_ns);
+	nsec_t legal_ns = earliest_release(d, w);
+
+	if (news->pending > 1 || news->released_ns < legal_ns)
+		mora_poke(&w->channel.page->held, ++w->held);
+	w->channel.taken++;
+	schedule_release(d, w, max64(asked_ns, legal_ns));
+	d->due_ns = min64(d->due_ns, w->release_ns);
+}
+
+void jobs_read(struct dispatcher *d, struct worker *w)
+{
+	bool wants_release = w->phase == PHASE_IDLE && !w->periodic;
+	struct news news;
+
+	if (wants_release)
+		channel_listen(&w->channel);
+	if (!channel_read(&w->channel, d->now_ns, &news)) {
+		dispatch_evict(d, w, MORA_CLOSED_GARBAGE);
+	} else if (news.completed) {
+		w->phase = PHASE_REPORTED;
+		w->work_ns = news.work_ns;
+		jobs_foresee(d, w);
+	} else if (wants_release && news.pending) {
+		take_release(d, w, &news);
+	}
+}
+
+/* Under emulation a job ends once its CPU has earned the work that the client reported. */
+void jobs_foresee(struct dispatcher *d, const struct worker *w)
+{
+	nsec_t end_ns = d->emulated ? engine_time_of_work(d->engine, w->index, w->work_ns) : 0;
+
+	agenda_set(&d->completions, w->index, max64(end_ns, d->now_ns));
+}
+
+void jobs_begin(struct dispatcher *d, struct worker *w)
+{
+	if (w->periodic)
+		schedule_release(d, w, max64(max64(w->release_ns, d->now_ns), earliest_release(d, w)));
+	else
+		jobs_read(d, w);
+}
+
+/* A periodic task that has fallen behind by more than its backlog loses the oldest jobs. */
+static void next_period(struct dispatcher *d, struct worker *w, bool overran)
+{
+	nsec_t period_ns = task_of(d, w)->period_ns;
+	nsec_t release_ns = w->release_ns + period_ns;
+	int64_t lost = (d->now_ns - release_ns) / period_ns + 1 - w->channel.backlog;
+
+	/* The last job is always run, so that the client learns that it was the last. */
+	if (lost > 0 && (uint64_t)lost >= w->end_number - w->number)
+		lost = (int64_t)(w->end_number - w->number) - 1;
+	if (lost > 0) {
+		ledger_count_unserved(d->ledger, w->index, (uint64_t)lost, (uint64_t)lost,
+				      overran ? MISS_OVERRUN : MISS_LATE_DISPATCHER);
+		w->misses += (uint64_t)lost;
+		w->number += (uint64_t)lost;
+		w->jobs += (uint64_t)lost;
+		release_ns += lost * period_ns;
+	}
+	schedule_release(d, w, release_ns);
+}
+
+static void complete(struct dispatcher *d, struct worker *w)
+{
+	/* On a real clock CPU time is work only at top speed. */
+	bool work_known = d->emulated || d->setup.profiling;
+
+	engine_complete(d->engine, w->index, work_known ? w->work_ns : -1);
+	channel_finish_job(&w->channel, d->emulated);
+	w->number++;
+	w->phase = PHASE_IDLE;
+	if (w->periodic)
+		next_period(d, w, w->overruns > 0);
+	else
+		jobs_read(d, w);
+}
+
+static void release(struct dispatcher *d, struct worker *w)
+{
+	/* A reload may have made the period longer. */
+	if (w->release_ns < earliest_release(d, w)) {
+		schedule_release(d, w, earliest_release(d, w));
+		return;
+	}
+	w->phase = PHASE_RELEASED;
+	w->deadline_ns = w->release_ns + task_of(d, w)->deadline_ns;
+	d->last_release_ns[w->index] = w->release_ns;
+	engine_release(d->engine, w->index, w->number, w->release_ns);
+}
+
+/* The core meets each event at its own instant, as it would in a simulation, however late we are. */
+void jobs_replay(struct dispatcher *d)
+{
+	for (;;) {
+		bool completion = agenda_next(&d->completions) <= agenda_next(&d->releases);
+		struct agenda *agenda = completion ? &d->completions : &d->releases;
+
+		if (agenda_next(agenda) > d->now_ns)
+			break;
+
+		struct agenda_item item = agenda_pop(agenda);
+
+		engine_advance(d->engine, item.time_ns);
+		if (completion)
+			complete(d, d->workers[item.task]);
+		else
+			release(d, d->workers[item.task]);
+	}
+	engine_advance(d->engine, d->now_ns);
+}

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The scheduling ladder: deadline, fifo, none. */
+#include <pthread.h>
+#include <string.h>
+
+#include "base/log.h"
+#include "daemon/daemon.h"
+
+static const char *const losses[] = {
+	[SCHEDULING_FIFO] =
+		"workers are pinned SCHED_FIFO threads, which SCHED_DEADLINE threads preempt and the "
+		"kernel may throttle for 50 ms in each second; admission does not allow for either",
+	[SCHEDULING_NONE] = "workers are ordinary threads, neither pinned nor preempted, and no "
+			    "deadline is guaranteed",
+};
+
+struct probe {
+	enum scheduling rung;
+	unsigned cpu_id;
+	int result;
+};
+
+static void *try_class(void *argument)
+{
+	struct probe *probe = argument;
+
+	probe->result = thread_pin(0, probe->cpu_id);
+	if (probe->result == 0)
+		probe->result = thread_set_urgent(0, probe->rung);
+	thread_set_ordinary(0, 0, thread_is_deadline(0));
+	return NULL;
+}
+
+/* A thread of our own goes through what a worker would, on each CPU. */
+static int try_rung(const struct daemon *d, enum scheduling rung, struct error *why)
+{
+	const struct platform *platform = &d->model.platform;
+
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++) {
+		struct probe probe = { .rung = rung, .cpu_id = platform->cpus[cpu].id };
+		pthread_t thread;
+
+		errno = pthread_create(&thread, NULL, try_class, &probe);
+		if (errno == 0) {
+			pthread_join(thread, NULL);
+			errno = -probe.result;
+		}
+		if (errno)
+			return error_errno(why, "a thread cannot be %s on CPU %u",
+					   rung == SCHEDULING_FIFO ? "SCHED_FIFO" : "SCHED_DEADLINE",
+					   probe.cpu_id);
+	}
+	return 0;
+}
+
+static int try_deadline(struct daemon *d, struct error *why)
+{
+	struct error err;
+	int ret = machine_lift_rt_limit(d->machine, why);
+
+	if (ret < 0)
+		return ret;
+	ret = try_rung(d, SCHEDULING_DEADLINE, why);
+	if (ret < 0 && machine_restore_rt_limit(d->machine, &err) < 0)
+		log_error("restore", "%s", err.text);
+	return ret;
+}
+
+static int choose_rung(struct daemon *d, const struct error *unclaimed, struct error *err)
+{
+	enum scheduling wanted = d->config.scheduling;
+	struct error no_deadline = *unclaimed, no_fifo;
+
+	d->rung = SCHEDULING_DEADLINE;
+	if (wanted == SCHEDULING_AUTO || wanted == SCHEDULING_DEADLINE) {
+		if (d->machine && try_deadline(d, &no_deadline) == 0)
+			return 0;
+		if (wanted == SCHEDULING_DEADLINE)
+			return error_set(err, -EPERM, "scheduling = deadline: %s", no_deadline.text);
+		d->rung_note = no_deadline;
+	}
+
+	d->rung = SCHEDULING_FIFO;
+	if (wanted == SCHEDULING_AUTO || wanted == SCHEDULING_FIFO) {
+		if (try_rung(d, SCHEDULING_FIFO, &no_fifo) == 0)
+			return 0;
+		if (wanted == SCHEDULING_FIFO)
+			return error_set(err, -EPERM, "scheduling = fifo: %s", no_fifo.text);
+		error_format(&d->rung_note, 0, "%s; %s", no_deadline.text, no_fifo.text);
+	}
+
+	d->rung = SCHEDULING_NONE;
+	return 0;
+}
+
+int ladder_climb(struct daemon *d, struct error *err)
+{
+	bool emulated = backend_kind(d->backend) == BACKEND_EMULATED;
+	struct error unclaimed = { "" };
+	int ret = 0;
+
+	if (d->config.scheduling != SCHEDULING_NONE || !emulated)
+		ret = machine_claim(d->options.state_dir, &d->model.platform, &d->machine, &unclaimed);
+	if (ret < 0) {
+		d->machine = NULL;
+		if (!emulated || (ret != -EACCES && ret != -EPERM && ret != -EROFS))
+			return error_set(err, ret, "%s", unclaimed.text);
+	}
+	ret = d->machine ? guard_start(d->options.state_dir, &d->guard, err) : 0;
+	if (ret == 0)
+		ret = choose_rung(d, &unclaimed, err);
+	if (ret == 0 && !d->guard && d->rung != SCHEDULING_NONE)
+		ret = guard_start(NULL, &d->guard, err);
+	if (ret < 0)
+		return ret;
+
+	errno = d->guard ? -thread_set_urgent(guard_pid(d->guard), d->rung) : 0;
+	if (errno)
+		return error_errno(err, "cannot make the guard real-time");
+	if (d->rung != SCHEDULING_DEADLINE)
+		log_warning("scheduling", "scheduling is %s (%s): %s", scheduling_names[d->rung],
+			    *d->rung_note.text ? d->rung_note.text : "as the file asks",
+			    losses[d->rung]);
+	return 0;
+}

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The dispatcher's round: wake, read, decide, carry out, sleep. */
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <sys/timerfd.h>
+
+#include "base/clock.h"
+#include "daemon/dispatch.h"
+
+/* One task's overruns and misses are told to the control thread no more often than this. */
+#define NOTICE_GAP_NS (10 * NSEC_PER_SEC)
+
+#define WAKE_BATCH 64
+
+void dispatch_notify(struct dispatcher *d, enum dispatcher_notice notice)
+{
+	if (atomic_fetch_or(&d->notices, notice) == 0)
+		eventfd_write(d->notice_fd, 1);
+}
+
+static void notify_of(struct dispatcher *d, struct worker *w, enum worker_notice notice)
+{
+	if (notice != NOTICE_EVICTED) {
+		uint64_t count = notice == NOTICE_MISS ? w->misses : w->overruns;
+
+		if (count > 1 && d->now_ns < w->quiet_until_ns)
+			return;
+		w->quiet_until_ns = d->now_ns + NOTICE_GAP_NS;
+	}
+	w->notices |= notice;
+	dispatch_notify(d, NOTICE_WORKERS);
+}
+
+static void tell_client(struct dispatcher *d, struct worker *w, const struct event *event)
+{
+	struct mora_page *page = w->channel.page;
+
+	if (event->kind == EVENT_RELEASE) {
+		w->jobs++;
+	} else if (event->kind == EVENT_OVERRUN) {
+		w->overruns++;
+		notify_of(d, w, NOTICE_OVERRUN);
+	} else if (event->kind == EVENT_MISS) {
+		w->misses++;
+		w->miss_cause = event->detail;
+		notify_of(d, w, NOTICE_MISS);
+	} else {
+		return;
+	}
+	mora_poke(&page->jobs, w->jobs);
+	mora_poke(&page->overruns, w->overruns);
+	mora_poke(&page->misses, w->misses);
+}
+
+void dispatch_take_event(void *dispatcher, const struct event *event)
+{
+	struct dispatcher *d = dispatcher;
+
+	d->history[d->nevents++ % HISTORY_EVENTS] = *event;
+	ledger_take(d->ledger, event);
+	if (event->kind == EVENT_JOIN)
+		d->last_release_ns[event->task] = -NEVER;
+	else if (event->task != NONE && d->workers[event->task])
+		tell_client(d, d->workers[event->task], event);
+}
+
+void dispatch_drop(struct dispatcher *d, struct worker *w)
+{
+	if (d->workers[w->index] != w)
+		return;
+	epoll_ctl(d->epoll, EPOLL_CTL_DEL, w->channel.doorbell, NULL);
+	agenda_set(&d->releases, w->index, NEVER);
+	agenda_set(&d->completions, w->index, NEVER);
+	seats_vacate(d, w);
+	lease_merge(&d->past_leases[w->rank.tid % LEASE_MEMORY], &w->rank.lease);
+
+	/* An unfinished job may have drawn on later budgets, which the next client must wait out. */
+	if (w->phase >= PHASE_RELEASED && w->deadline_ns < d->now_ns)
+		d->last_release_ns[w->index] = d->now_ns;
+	engine_abandon(d->engine, w->index);
+	d->workers[w->index] = NULL;
+	d->undecided = true;
+}
+
+void dispatch_evict(struct dispatcher *d, struct worker *w, enum mora_closure closure)
+{
+	dispatch_drop(d, w);
+	channel_close(&w->channel, closure);
+	w->closure = closure;
+	notify_of(d, w, NOTICE_EVICTED);
+}
+
+static void answer_doorbell(struct dispatcher *d, struct worker *w)
+{
+	if (channel_note_ring(&w->channel, d->now_ns))
+		jobs_read(d, w);
+	else
+		dispatch_evict(d, w, MORA_CLOSED_FLOOD);
+}
+
+static void read_clients(struct dispatcher *d, const struct epoll_event *ready, int count)
+{
+	for (int i = 0; i < count; i++)
+		if (ready[i].data.u32 < MAX_TASKS && d->workers[ready[i].data.u32])
+			answer_doorbell(d, d->workers[ready[i].data.u32]);
+
+	/* A job that has completed but not rung yet must not be taken for an overrun. */
+	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++)
+		if (d->seats[cpu].worker && d->seats[cpu].worker->phase == PHASE_STARTED)
+			jobs_read(d, d->seats[cpu].worker);
+}
+
+/* Returns when the next decision is due. */
+static nsec_t decide(struct dispatcher *d)
+{
+	nsec_t wake_ns;
+
+	do {
+		d->undecided = false;
+		wake_ns = engine_decide(d->engine);
+		if (d->plan != engine_plan(d->engine)) {
+			d->plan = engine_plan(d->engine);
+			dispatch_notify(d, NOTICE_PLAN);
+		}
+		wake_ns = min64(wake_ns, seats_apply(d));
+	} while (d->undecided);
+	return wake_ns;
+}
+
+static void set_timer(struct dispatcher *d, nsec_t wake_ns)
+{
+	struct itimerspec when = { 0 };
+
+	wake_ns = min64(wake_ns, min64(agenda_next(&d->releases), agenda_next(&d->completions)));
+
+	/* A timer that has fired needs no disarming, but does need setting for the same instant. */
+	if (d->timer_ns <= d->now_ns)
+		d->timer_ns = NEVER;
+	if (wake_ns == d->timer_ns)
+		return;
+	if (wake_ns < NEVER)
+		when.it_value = to_timespec(wake_ns);
+	timerfd_settime(d->timer, TFD_TIMER_ABSTIME, &when, NULL);
+	d->timer_ns = wake_ns;
+}
+
+/* Jobs have been served by now. The caller goes on only once its change has been decided upon. */
+static nsec_t serve_call(struct dispatcher *d)
+{
+	nsec_t start_ns = clock_now();
+
+	d->call.function(d, d->call.argument);
+
+	nsec_t wake_ns = decide(d);
+
+	d->call.took_ns = clock_now() - start_ns;
+	d->call.function = NULL;
+	sem_post(&d->call.done);
+	return wake_ns;
+}
+
+void dispatch_loop(struct dispatcher *d)
+{
+	struct epoll_event ready[WAKE_BATCH];
+	int count = 0;
+
+	for (;;) {
+		d->now_ns = clock_now();
+		d->due_ns = min64(d->now_ns, d->timer_ns);
+		read_clients(d, ready, count);
+		jobs_replay(d);
+		breathing_update(d);
+
+		nsec_t wake_ns = decide(d);
+
+		if (d->call.function)
+			wake_ns = serve_call(d);
+		if (d->stopping)
+			return;
+		set_timer(d, wake_ns);
+		engine_reflect(d->engine);
+		count = epoll_wait(d->epoll, ready, WAKE_BATCH, -1);
+	}
+}

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Keeps watch: over what the dispatcher has to tell, the workers, the machine, and the dispatcher. */
+#include <systemd/sd-daemon.h>
+
+#include "base/clock.h"
+#include "base/format.h"
+#include "base/log.h"
+#include "daemon/daemon.h"
+#include "report/summary.h"
+
+#define POLL_GAP_USEC 250000
+#define SWEEP_GAP_USEC 1000000
+#define TICK_ACCURACY_USEC 20000
+
+#define LOG_WINDOW_NS (10 * NSEC_PER_SEC)
+#define LOG_BURST 50
+
+bool monitor_may_log(struct daemon *d)
+{
+	nsec_t now_ns = clock_now();
+
+	if (now_ns - d->log_window_ns >= LOG_WINDOW_NS) {
+		d->log_window_ns = now_ns;
+		d->log_count = 0;
+	}
+	if (++d->log_count == LOG_BURST + 1)
+		log_warning("log", "too many messages about clients; leaving them out for up to %s",
+			    DURATION(LOG_WINDOW_NS));
+	return d->log_count <= LOG_BURST;
+}
+
+void monitor_poll(struct daemon *d)
+{
+	struct error err;
+
+	if (!backend_poll(d->backend, &d->model.platform, &d->health))
+		return;
+	if (d->health.degraded)
+		log_warning("degraded", "%s; running as fast as the CPUs allow", d->health.text);
+	else
+		log_info("recovered", "every CPU and frequency is available again");
+	sd_notifyf(0, "STATUS=%s", d->health.text);
+	if (roster_change(d, d->health.degraded ? CHANGE_MACHINE_WORSE : CHANGE_MACHINE_BETTER, &err) < 0)
+		log_error("plan", "cannot plan for the machine as it now is: %s", err.text);
+}
+
+static void dismiss(struct peer *peer, enum mora_closure closure)
+{
+	const char *name = peer->daemon->model.tasks[peer->worker->index].name;
+
+	if (monitor_may_log(peer->daemon))
+		log_event(LOG_WARNING, "evicted", name, "task '%s' of process %d is ended: %s", name,
+			  peer->cred.pid, mora_closure_text(closure));
+	channel_close(&peer->worker->channel, closure);
+	peer_remove(peer);
+}
+
+static void hear_worker(struct peer *peer)
+{
+	struct daemon *d = peer->daemon;
+	struct worker *w = peer->worker;
+	const struct task *task = &d->model.tasks[w->index];
+	unsigned notices = atomic_exchange(&w->notices, 0);
+
+	if ((notices & NOTICE_OVERRUN) && monitor_may_log(d))
+		log_event(LOG_WARNING, "overrun", task->name, "task '%s' overran its WCET of %s",
+			  task->name, DURATION(task->wcet_ns));
+	if ((notices & NOTICE_MISS) && monitor_may_log(d))
+		log_event(LOG_WARNING, "miss", task->name, "task '%s' missed a deadline: %s", task->name,
+			  miss_cause_texts[w->miss_cause]);
+	if (notices & NOTICE_EVICTED)
+		dismiss(peer, w->closure);
+}
+
+/* A process's end is told at once, but a single thread's only shows when it is looked for. */
+static void sweep_worker(struct peer *peer)
+{
+	if (rank_thread_state(&peer->worker->rank) == 'X')
+		dismiss(peer, MORA_CLOSED_WORKER_GONE);
+}
+
+/* @visit may remove the peer that it is given. */
+static void each_bound_peer(struct daemon *d, void (*visit)(struct peer *))
+{
+	for (struct peer *peer = LIST_FIRST(&d->peers), *next; peer; peer = next) {
+		next = LIST_NEXT(peer, link);
+		if (peer->bound)
+			visit(peer);
+	}
+}
+
+static void tell_slow_dispatch(struct daemon *d)
+{
+	struct dispatch_stats stats;
+
+	dispatcher_snapshot(d->dispatcher, NULL, &stats);
+	log_warning("overhead", "a dispatch took %s, more than overhead = %s; 'mora doctor' measures it",
+		    DURATION(stats.slowest_ns), DURATION(d->model.platform.overhead_ns));
+}
+
+static int on_notice(sd_event_source *source, int fd, uint32_t events, void *daemon)
+{
+	struct daemon *d = daemon;
+	unsigned notices = dispatcher_take_notices(d->dispatcher);
+
+	(void)source;
+	(void)fd;
+	(void)events;
+	if (notices & NOTICE_PLAN) {
+		roster_settle(d, dispatcher_plan(d->dispatcher));
+		tenancy_answer_waiting(d);
+	}
+	if (notices & NOTICE_CPU)
+		monitor_poll(d);
+	if (notices & NOTICE_GUARD)
+		log_warning("stall", "the dispatcher stalled, and the guard lowered the workers meanwhile");
+	if (notices & NOTICE_SLOW)
+		tell_slow_dispatch(d);
+	if (notices & NOTICE_WORKERS)
+		each_bound_peer(d, hear_worker);
+	return 0;
+}
+
+static uint64_t tick_gap_usec(const struct daemon *d)
+{
+	return backend_kind(d->backend) == BACKEND_CPUFREQ ? POLL_GAP_USEC : SWEEP_GAP_USEC;
+}
+
+static void tell_slow_switch(struct daemon *d)
+{
+	nsec_t slowest_ns = backend_slowest_switch(d->backend);
+
+	if (slowest_ns <= d->model.platform.overhead_ns || slowest_ns <= 2 * d->told_switch_ns)
+		return;
+	d->told_switch_ns = slowest_ns;
+	log_warning("overhead",
+		    "a change of frequency took %s, more than overhead = %s; 'mora doctor' measures it",
+		    DURATION(slowest_ns), DURATION(d->model.platform.overhead_ns));
+}
+
+static int on_tick(sd_event_source *source, uint64_t usec, void *daemon)
+{
+	struct daemon *d = daemon;
+	nsec_t now_ns = clock_now();
+
+	(void)source;
+	(void)usec;
+	monitor_poll(d);
+	tell_slow_switch(d);
+	tenancy_answer_waiting(d);
+	if (now_ns - d->swept_ns >= SWEEP_GAP_USEC * NSEC_PER_USEC * 9 / 10) {
+		d->swept_ns = now_ns;
+		each_bound_peer(d, sweep_worker);
+	}
+	monitor_adjust(d);
+	return 0;
+}
+
+void monitor_adjust(struct daemon *d)
+{
+	const struct peer *peer;
+	bool wanted = d->health.degraded;
+
+	LIST_FOREACH(peer, &d->peers, link)
+		wanted |= peer->worker != NULL;
+	if (wanted && sd_event_source_get_enabled(d->tick, NULL) > 0)
+		return;
+	sd_event_source_set_time_relative(d->tick, tick_gap_usec(d));
+	sd_event_source_set_enabled(d->tick, wanted ? SD_EVENT_ONESHOT : SD_EVENT_OFF);
+}
+
+/* If the dispatcher hangs, so does the call, and the service manager hears no more of us. */
+static int on_watchdog(sd_event_source *source, uint64_t usec, void *daemon)
+{
+	struct daemon *d = daemon;
+
+	(void)usec;
+	dispatcher_plan(d->dispatcher);
+	sd_notify(0, "WATCHDOG=1");
+	sd_event_source_set_time_relative(source, d->watchdog_usec / 3);
+	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
+}
+
+int monitor_start(struct daemon *d, struct error *err)
+{
+	int ret = sd_event_add_io(d->event, NULL, dispatcher_notice_fd(d->dispatcher), EPOLLIN,
+				  on_notice, d);
+
+	if (ret >= 0)
+		ret = sd_event_add_time(d->event, &d->tick, CLOCK_MONOTONIC, 0, TICK_ACCURACY_USEC,
+					on_tick, d);
+	if (ret >= 0 && sd_watchdog_enabled(true, &d->watchdog_usec) > 0)
+		ret = sd_event_add_time(d->event, NULL, CLOCK_MONOTONIC, 0, TICK_ACCURACY_USEC,
+					on_watchdog, d);
+	errno = -ret;
+	return ret < 0 ? error_errno(err, "cannot set up the event loop") : 0;
+}

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <signal.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/rank.h"
+
+/* A thread's id may have passed to a stranger, whom we must not touch. */
+static bool is_gone(const struct rank *r)
+{
+	return tgkill(r->pid, r->tid, 0) < 0 && errno == ESRCH;
+}
+
+int rank_pin(const struct rank *r, unsigned cpu_id)
+{
+	return is_gone(r) ? -ESRCH : thread_pin(r->tid, cpu_id);
+}
+
+bool rank_is_pinned(const struct rank *r, unsigned cpu_id)
+{
+	cpu_set_t set;
+
+	return sched_getaffinity(r->tid, sizeof(set), &set) == 0 && CPU_COUNT(&set) == 1 &&
+	       CPU_ISSET(cpu_id, &set);
+}
+
+char rank_thread_state(const struct rank *r)
+{
+	static const char key[] = "\nState:\t";
+	char text[160];
+	ssize_t len = pread(r->status_fd, text, sizeof(text) - 1, 0);
+
+	text[len > 0 ? len : 0] = '\0';
+
+	const char *found = strstr(text, key);
+
+	if (!found || found[sizeof(key) - 1] == 'Z')
+		return 'X';
+	return found[sizeof(key) - 1];
+}
+
+static bool may_be_deadline(struct rank *r, nsec_t now_ns)
+{
+	bool asleep = lease_wants_renewal(&r->lease, now_ns) && rank_thread_state(r) == 'S';
+
+	return lease_enter(&r->lease, now_ns, asleep);
+}
+
+int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns)
+{
+	if (rung == SCHEDULING_DEADLINE && !may_be_deadline(r, now_ns))
+		rung = SCHEDULING_FIFO;
+	if (rung == r->class)
+		return 0;
+	if (r->class == SCHEDULING_DEADLINE)
+		rank_lower(r, now_ns);
+	r->class = rung;
+	if (rung == SCHEDULING_FIFO)
+		return thread_set_fifo(r->tid, WORKER_PRIORITY);
+	return thread_set_deadline(r->tid, LEASE_RUNTIME_NS, LEASE_PERIOD_NS);
+}
+
+void rank_lower(struct rank *r, nsec_t now_ns)
+{
+	if (r->class != SCHEDULING_NONE && !is_gone(r))
+		thread_set_ordinary(r->tid, r->nice, r->class == SCHEDULING_DEADLINE);
+	r->class = SCHEDULING_NONE;
+	lease_leave(&r->lease, now_ns);
+}

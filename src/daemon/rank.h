@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Raises a worker thread to the real-time class on one CPU, and lowers it again. */
+#pragma once
+
+#include "daemon/lease.h"
+#include "platform/thread.h"
+
+struct rank {
+	pid_t pid;
+	pid_t tid;
+	int nice;
+	int status_fd;	       /* its /proc/PID/task/TID/status */
+	enum scheduling class; /* SCHEDULING_NONE while it is an ordinary thread */
+	struct lease lease;
+};
+
+/* -ESRCH if the thread is gone, and -EINVAL if the CPU is. */
+int rank_pin(const struct rank *r, unsigned cpu_id);
+bool rank_is_pinned(const struct rank *r, unsigned cpu_id);
+
+/* To the class of @rung; but to SCHED_FIFO while the lease does not allow SCHED_DEADLINE. */
+int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns);
+void rank_lower(struct rank *r, nsec_t now_ns);
+
+/* The letter of its state, such as 'S'; 'X' if it has exited. */
+char rank_thread_state(const struct rank *r);

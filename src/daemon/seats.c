@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Carries out the core's decisions: on the workers' threads, and on the clocks. */
+#include "base/clock.h"
+#include "daemon/dispatch.h"
+
+/* A worker's affinity is looked at when another is dispatched, but no more often than this. */
+#define AUDIT_GAP_NS NSEC_PER_MSEC
+
+static unsigned cpu_id(const struct dispatcher *d, unsigned cpu)
+{
+	return d->setup.platform->cpus[cpu].id;
+}
+
+/*
+ * The seat as it should be. A job on spare time needs no right to the CPU, and a job whose end is
+ * only being emulated has no thread to run.
+ */
+static struct seat wanted_seat(const struct dispatcher *d, unsigned cpu)
+{
+	struct assignment assignment = engine_assignment(d->engine, cpu);
+	struct worker *w = assignment.task == NONE ? NULL : d->workers[assignment.task];
+
+	return (struct seat){
+		.worker = w,
+		.realtime = w && w->phase != PHASE_REPORTED && assignment.reason != REASON_SPARE &&
+			    d->setup.rung != SCHEDULING_NONE,
+	};
+}
+
+/*
+ * A real-time worker that moves itself would take another's CPU. The kernel moves it too, when its
+ * CPU goes offline, and then refuses to put it back.
+ */
+static bool has_strayed(struct dispatcher *d, unsigned cpu)
+{
+	struct seat *seat = &d->seats[cpu];
+
+	seat->audited_ns = d->now_ns;
+	return seat->realtime && seat->pinned &&
+	       !rank_is_pinned(&seat->worker->rank, cpu_id(d, cpu)) &&
+	       rank_pin(&seat->worker->rank, cpu_id(d, cpu)) == 0;
+}
+
+static void unseat(struct dispatcher *d, unsigned cpu, bool lower)
+{
+	struct seat *seat = &d->seats[cpu];
+
+	if (lower)
+		rank_lower(&seat->worker->rank, d->now_ns);
+	guard_note(d->setup.guard, cpu, 0, 0);
+	seat->worker = NULL;
+	seat->realtime = false;
+}
+
+void seats_vacate(struct dispatcher *d, struct worker *w)
+{
+	rank_lower(&w->rank, d->now_ns);
+	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++)
+		if (d->seats[cpu].worker == w)
+			unseat(d, cpu, false);
+}
+
+static void clear_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
+{
+	struct seat *seat = &d->seats[cpu];
+	struct worker *w = seat->worker;
+
+	if (!w || (w == wanted.worker && seat->realtime == wanted.realtime))
+		return;
+	if (has_strayed(d, cpu)) {
+		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
+		return;
+	}
+	unseat(d, cpu, w->wanted_pass != d->pass);
+	if (w->phase == PHASE_REPORTED)
+		jobs_foresee(d, w);
+}
+
+/* Returns 0, or why the worker has to go. */
+static enum mora_closure place_thread(struct dispatcher *d, unsigned cpu, bool is_new)
+{
+	struct seat *seat = &d->seats[cpu];
+	struct rank *rank = &seat->worker->rank;
+	int ret = 0;
+
+	if (is_new) {
+		ret = rank_pin(rank, cpu_id(d, cpu));
+		seat->pinned = ret == 0;
+		seat->audited_ns = d->now_ns;
+	}
+	if (ret == -EINVAL) {
+		/* The job runs as an ordinary thread, wherever it can, until the plan knows. */
+		rank_lower(rank, d->now_ns);
+		dispatch_notify(d, NOTICE_CPU);
+		return MORA_OPEN;
+	}
+	if (ret == 0 && seat->realtime && seat->pinned) {
+		guard_feed(d->setup.guard, d->now_ns);
+		guard_note(d->setup.guard, cpu, rank->pid, rank->tid);
+		ret = rank_raise(rank, d->setup.rung, d->now_ns);
+	}
+	if (ret == -ESRCH)
+		return MORA_CLOSED_WORKER_GONE;
+	return ret < 0 ? MORA_CLOSED_UNSCHEDULABLE : MORA_OPEN;
+}
+
+static uint32_t speed_of(const struct dispatcher *d, unsigned cpu)
+{
+	const struct platform *platform = d->setup.platform;
+	const struct processor *type = platform_processor(platform, cpu);
+	unsigned level = engine_domain_level(d->engine, platform->cpus[cpu].domain);
+
+	return (uint32_t)((uint64_t)type->levels[level].freq_khz * type->capacity * MORA_FULL_SPEED /
+			  ((uint64_t)processor_top_khz(type) * FULL_CAPACITY));
+}
+
+/* Returns whether that was a dispatch. */
+static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
+{
+	struct seat *seat = &d->seats[cpu];
+	struct worker *w = wanted.worker;
+	bool is_new = seat->worker != w;
+
+	seat->worker = w;
+	seat->realtime = wanted.realtime;
+	mora_poke(&w->channel.page->speed, speed_of(d, cpu));
+	if (w->phase == PHASE_REPORTED) {
+		jobs_foresee(d, w);
+		return false;
+	}
+
+	bool starts = w->phase == PHASE_RELEASED;
+
+	if (d->setup.rung != SCHEDULING_NONE &&
+	    (is_new || starts || lease_expiry(&w->rank.lease) <= d->now_ns)) {
+		enum mora_closure closure = place_thread(d, cpu, is_new || starts);
+
+		if (closure != MORA_OPEN) {
+			dispatch_evict(d, w, closure);
+			return false;
+		}
+	}
+	if (starts) {
+		w->phase = PHASE_STARTED;
+		channel_start_job(&w->channel, w->number, w->release_ns, w->deadline_ns,
+				  cpu_id(d, cpu));
+	}
+	return is_new || starts;
+}
+
+static void note_dispatch(struct dispatcher *d)
+{
+	nsec_t took_ns = clock_now() - d->due_ns;
+
+	d->stats.dispatches++;
+	d->stats.slowest_ns = max64(d->stats.slowest_ns, took_ns);
+	if (took_ns <= d->plan->overhead_ns)
+		return;
+	d->stats.over_overhead++;
+	if (took_ns > 2 * d->noticed_slow_ns) {
+		d->noticed_slow_ns = took_ns;
+		dispatch_notify(d, NOTICE_SLOW);
+	}
+}
+
+/* Returns when the seat needs us again. */
+static nsec_t tend_seat(struct dispatcher *d, unsigned cpu, bool audit)
+{
+	struct seat *seat = &d->seats[cpu];
+
+	if (!seat->realtime)
+		return NEVER;
+	if (audit && d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && has_strayed(d, cpu)) {
+		dispatch_evict(d, seat->worker, MORA_CLOSED_AFFINITY);
+		return NEVER;
+	}
+	return min64(min64(guard_feed(d->setup.guard, d->now_ns), breathing_next(d, seat)),
+		     lease_expiry(&seat->worker->rank.lease));
+}
+
+nsec_t seats_apply(struct dispatcher *d)
+{
+	const struct platform *platform = d->setup.platform;
+	bool dispatched = false;
+	nsec_t wake_ns = NEVER;
+
+	d->pass++;
+	if (guard_has_tripped(d->setup.guard)) {
+		for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
+			if (d->seats[cpu].worker)
+				unseat(d, cpu, true);
+		dispatch_notify(d, NOTICE_GUARD);
+	}
+
+	/* A worker that only moves keeps its class on the way. */
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++) {
+		struct seat wanted = wanted_seat(d, cpu);
+
+		if (wanted.realtime)
+			wanted.worker->wanted_pass = d->pass;
+	}
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
+		clear_seat(d, cpu, wanted_seat(d, cpu));
+	for (unsigned domain = 0; domain < platform->ndomains; domain++)
+		backend_set(d->setup.backend, domain, engine_domain_level(d->engine, domain));
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++) {
+		struct seat wanted = wanted_seat(d, cpu);
+
+		if (wanted.worker)
+			dispatched |= fill_seat(d, cpu, wanted);
+	}
+
+	if (dispatched)
+		note_dispatch(d);
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
+		wake_ns = min64(wake_ns, tend_seat(d, cpu, dispatched));
+	return wake_ns;
+}

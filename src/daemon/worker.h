@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A task's client as the dispatcher knows it. The control thread makes it, lends it and frees it. */
+#pragma once
+
+#include "daemon/channel.h"
+#include "daemon/rank.h"
+
+/* What the dispatcher has to tell of a worker. */
+enum worker_notice {
+	NOTICE_OVERRUN = 1 << 0,
+	NOTICE_MISS = 1 << 1,
+	NOTICE_EVICTED = 1 << 2,
+};
+
+enum job_phase {
+	PHASE_IDLE,	 /* no release is in sight */
+	PHASE_DUE,	 /* the next release is on the agenda */
+	PHASE_RELEASED,	 /* the core has the job */
+	PHASE_STARTED,	 /* and so has the client */
+	PHASE_REPORTED,	 /* the client has completed it; the core has yet to */
+};
+
+struct worker {
+	unsigned index;
+	struct channel channel;
+	struct rank rank;
+
+	bool periodic;
+	enum job_phase phase;
+	uint64_t number;     /* of the current job, or else of the next */
+	uint64_t end_number; /* of the first that is not to be */
+	nsec_t release_ns;   /* likewise */
+	nsec_t deadline_ns;
+	nsec_t work_ns;
+	uint64_t jobs;
+	uint64_t misses;
+	uint64_t overruns;
+	nsec_t quiet_until_ns; /* for notices of overruns and misses */
+	uint64_t wanted_pass;  /* the last in which it was to be real-time somewhere */
+
+	/* The control thread reads these at any time. */
+	_Atomic unsigned notices;
+	_Atomic unsigned miss_cause;
+	_Atomic enum mora_closure closure;
+	_Atomic uint64_t held;
+};
