@@ -22,7 +22,8 @@ static void exec_morad(const char *argv[])
 {
 	static const char *const places[] = { "morad", "../sbin/morad" };
 	char self[PATH_MAX] = "", path[PATH_MAX + 16];
-	char *slash = readlink("/proc/self/exe", self, sizeof(self) - 1) > 0 ? strrchr(self, '/') : NULL;
+	char *slash =
+		readlink("/proc/self/exe", self, sizeof(self) - 1) > 0 ? strrchr(self, '/') : NULL;
 
 	for (size_t i = 0; slash && i < ARRAY_SIZE(places); i++) {
 		snprintf(path, sizeof(path), "%.*s/%s", (int)(slash - self), self, places[i]);
@@ -61,7 +62,8 @@ static void remove_socket(struct private_daemon *daemon)
 static enum status status_of(int wait_status)
 {
 	if (WIFSIGNALED(wait_status))
-		return cli_fail(STATUS_FAULT, "morad was ended by: %s", strsignal(WTERMSIG(wait_status)));
+		return cli_fail(STATUS_FAULT, "morad was ended by: %s",
+				strsignal(WTERMSIG(wait_status)));
 	return WEXITSTATUS(wait_status) > STATUS_FAULT ? STATUS_FAULT : WEXITSTATUS(wait_status);
 }
 
@@ -106,7 +108,8 @@ static bool make_socket_path(struct private_daemon *daemon)
 	static const char folder[] = "/mora-XXXXXX", name[] = "/socket";
 	const char *temp = getenv("TMPDIR");
 
-	if (!temp || !*temp || strlen(temp) + sizeof(folder) + sizeof(name) > sizeof(daemon->socket))
+	if (!temp || !*temp ||
+	    strlen(temp) + sizeof(folder) + sizeof(name) > sizeof(daemon->socket))
 		temp = "/tmp";
 
 	char *end = stpcpy(stpcpy(daemon->socket, temp), folder);
@@ -124,10 +127,12 @@ enum status private_daemon_start(struct private_daemon *daemon, const char *conf
 	struct stat st;
 
 	if (config_path && stat(config_path, &st) == 0 && !S_ISREG(st.st_mode))
-		return cli_fail(STATUS_BAD_INPUT, "%s: the daemon reads it too, so it must be a regular file",
+		return cli_fail(STATUS_BAD_INPUT,
+				"%s: the daemon reads it too, so it must be a regular file",
 				config_path);
 	if (!make_socket_path(daemon))
-		return cli_fail(STATUS_FAULT, "cannot make %s: %s", daemon->socket, strerror(errno));
+		return cli_fail(STATUS_FAULT, "cannot make %s: %s", daemon->socket,
+				strerror(errno));
 	daemon->pid = fork();
 	if (daemon->pid == 0)
 		become_daemon(daemon, parent, config_path, arguments);

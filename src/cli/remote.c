@@ -8,8 +8,8 @@
 #include "protocol/wire.h"
 
 /* With @file, the reply brings one. */
-static int ask(const char *socket, struct mora_request *request, struct mora_reply *reply, int *file,
-	       struct error *err)
+static int ask(const char *socket, struct mora_request *request, struct mora_reply *reply,
+	       int *file, struct error *err)
 {
 	const char *path = mora_wire_path(socket);
 	int fd = mora_wire_connect(path, true);
@@ -58,7 +58,9 @@ int remote_status(const char *socket, json_t **status, struct error *err)
 		return ret;
 	*status = json_loadb(text, size, 0, &fault);
 	free(text);
-	return *status ? 0 : error_set(err, -EPROTO, "the daemon's status is malformed: %s", fault.text);
+	return *status ? 0
+		       : error_set(err, -EPROTO, "the daemon's status is malformed: %s",
+				   fault.text);
 }
 
 int remote_events(const char *socket, uint64_t from, struct remote_events *out, struct error *err)
@@ -81,7 +83,8 @@ int remote_events(const char *socket, uint64_t from, struct remote_events *out, 
 
 int remote_set_window(const char *socket, nsec_t from_ns, nsec_t until_ns, struct error *err)
 {
-	struct mora_request request = { .type = MORA_REQUEST_WINDOW, .window = { from_ns, until_ns } };
+	struct mora_request request = { .type = MORA_REQUEST_WINDOW,
+					.window = { from_ns, until_ns } };
 	struct mora_reply reply;
 
 	return ask(socket, &request, &reply, NULL, err);

@@ -67,18 +67,21 @@ static enum status collect_events(struct run *run)
 static void show_progress(const struct run *run, nsec_t before_ns, nsec_t now_ns)
 {
 	nsec_t duration_ns = run->trial.options.duration_ns;
-	nsec_t elapsed_ns = now_ns - run->origin_ns, fifth_ns = max64(duration_ns / 5, NSEC_PER_SEC);
+	nsec_t elapsed_ns = now_ns - run->origin_ns,
+	       fifth_ns = max64(duration_ns / 5, NSEC_PER_SEC);
 	bool terminal = isatty(STDERR_FILENO);
 	struct error err;
 	json_t *status;
 
 	if (run->trial.options.json || elapsed_ns <= 0 || elapsed_ns >= duration_ns ||
-	    (!terminal && elapsed_ns / fifth_ns == max64(0, before_ns - run->origin_ns) / fifth_ns) ||
+	    (!terminal &&
+	     elapsed_ns / fifth_ns == max64(0, before_ns - run->origin_ns) / fifth_ns) ||
 	    remote_status(run->daemon.socket, &status, &err) < 0)
 		return;
 	fprintf(stderr, "%s%.1f s of %s: %" PRId64 " jobs, %" PRId64 " missed%s",
 		terminal ? "\033[K" : "", (double)elapsed_ns / NSEC_PER_SEC, DURATION(duration_ns),
-		field_int(status, "jobs"), field_int(status, "deadline_misses"), terminal ? "\r" : "\n");
+		field_int(status, "jobs"), field_int(status, "deadline_misses"),
+		terminal ? "\r" : "\n");
 	json_decref(status);
 }
 
@@ -130,8 +133,8 @@ static enum status begin(struct run *run)
 /* Leaves the daemon's last word in @summary. */
 static enum status run_live(struct run *run, json_t **summary)
 {
-	const char *arguments[] = { "--policy", policy_names[run->trial.config.model.scheduler.policy],
-				    NULL };
+	const char *arguments[] = { "--policy",
+				    policy_names[run->trial.config.model.scheduler.policy], NULL };
 	enum status status = private_daemon_start(&run->daemon, run->trial.path, arguments);
 
 	if (status != STATUS_OK)

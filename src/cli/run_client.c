@@ -11,7 +11,8 @@
 #include "base/clock.h"
 #include "cli/run_client.h"
 
-/* The library's own calls count as the job's work too. A job of exactly its WCET must not exceed it. */
+/* The library's own calls count as the job's work too. A job of exactly its WCET must not exceed
+ * it. */
 #define LIBRARY_WORK_NS (20 * NSEC_PER_USEC)
 
 /* Under emulation work is CPU time. A real clock does less of it in that time, the slower it is. */
@@ -85,8 +86,9 @@ static enum status spawn(struct run_clients *clients, const struct trial *trial,
 	if (pid == 0) {
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
 		close(clients->start_fd);
-		_exit(getppid() == parent ? be_client(trial, clients->count, socket, ready[1], start_fd)
-					  : STATUS_FAULT);
+		_exit(getppid() == parent
+			      ? be_client(trial, clients->count, socket, ready[1], start_fd)
+			      : STATUS_FAULT);
 	}
 	if (pid < 0)
 		cli_fail(STATUS_FAULT, "cannot start a client: %s", strerror(errno));
@@ -107,7 +109,8 @@ enum status run_clients_start(struct run_clients *clients, const struct trial *t
 	enum status status = STATUS_OK;
 	int start[2];
 
-	*clients = (struct run_clients){ .pids = calloc(ntasks + 1, sizeof(pid_t)), .start_fd = -1 };
+	*clients =
+		(struct run_clients){ .pids = calloc(ntasks + 1, sizeof(pid_t)), .start_fd = -1 };
 	if (!clients->pids || pipe2(start, O_CLOEXEC) < 0)
 		return cli_fail(STATUS_FAULT, "cannot start the clients: %s", strerror(errno));
 	clients->start_fd = start[1];
@@ -121,7 +124,8 @@ enum status run_clients_go(struct run_clients *clients, nsec_t origin_ns)
 {
 	for (unsigned i = 0; i < clients->count; i++)
 		if (write(clients->start_fd, &origin_ns, sizeof(origin_ns)) < 0)
-			return cli_fail(STATUS_FAULT, "cannot start the clients: %s", strerror(errno));
+			return cli_fail(STATUS_FAULT, "cannot start the clients: %s",
+					strerror(errno));
 	return STATUS_OK;
 }
 

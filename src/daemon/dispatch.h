@@ -88,6 +88,10 @@ void jobs_read(struct dispatcher *d, struct worker *worker);
 void jobs_replay(struct dispatcher *d);
 void jobs_foresee(struct dispatcher *d, const struct worker *worker);
 
+/* Adds to @ledger the periodic jobs that wait behind an unfinished one, unknown to the core. */
+void jobs_count_backlog(const struct dispatcher *d, const struct worker *worker,
+			struct ledger *ledger);
+
 /* seats.c: from the core to the threads and the clocks. Returns when to call it again. */
 nsec_t seats_apply(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);

@@ -23,7 +23,8 @@ static void await_dispatcher(struct dispatcher *d)
 		;
 }
 
-static void call(struct dispatcher *d, void (*function)(struct dispatcher *, void *), void *argument)
+static void call(struct dispatcher *d, void (*function)(struct dispatcher *, void *),
+		 void *argument)
 {
 	if (clock_now() < d->call.next_ns)
 		sleep_until(d->call.next_ns);
@@ -110,8 +111,8 @@ static bool allocate(struct dispatcher *d)
 int dispatcher_start(const struct dispatcher_setup *setup, struct dispatcher **dispatcher,
 		     struct error *err)
 {
-	struct dispatcher *d = mmap(NULL, sizeof(*d), PROT_READ | PROT_WRITE,
-				    MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	struct dispatcher *d =
+		mmap(NULL, sizeof(*d), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
 	if (d == MAP_FAILED)
 		return error_errno(err, "cannot start the dispatcher");
@@ -243,8 +244,12 @@ static void do_snapshot(struct dispatcher *d, void *argument)
 	snapshot->plan = d->plan;
 	snapshot->stats = d->stats;
 	if (snapshot->ledger) {
+		engine_report_misses(d->engine);
 		ledger_settle(d->ledger, d->now_ns);
 		ledger_copy(snapshot->ledger, d->ledger, d->plan->ntasks);
+		for (unsigned task = 0; task < d->plan->ntasks; task++)
+			if (d->workers[task])
+				jobs_count_backlog(d, d->workers[task], snapshot->ledger);
 	}
 }
 

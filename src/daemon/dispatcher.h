@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The real-time thread: it feeds the core with what clients do, and carries out its decisions.
- * It takes no lock, allocates nothing and never logs. The control thread reaches it only by the calls
- * below, each of which waits until the dispatcher has done it between two decisions.
+ * It takes no lock, allocates nothing and never logs. The control thread reaches it only by the
+ * calls below, each of which waits until the dispatcher has done it between two decisions.
  */
 #pragma once
 
+#include "core/plan.h"
 #include "daemon/guard.h"
 #include "daemon/worker.h"
 #include "platform/backend.h"
 #include "report/ledger.h"
-#include "core/plan.h"
 
 struct dispatcher;
 
@@ -26,9 +26,9 @@ struct dispatcher_setup {
 enum dispatcher_notice {
 	NOTICE_WORKERS = 1 << 0, /* some worker has notices */
 	NOTICE_PLAN = 1 << 1,	 /* a proposed plan is in force */
-	NOTICE_SLOW = 1 << 2,	 /* a dispatch took more than the overhead, and twice the last such */
-	NOTICE_GUARD = 1 << 3,	 /* the guard had to step in */
-	NOTICE_CPU = 1 << 4,	 /* a CPU takes no worker */
+	NOTICE_SLOW = 1 << 2,  /* a dispatch took more than the overhead, and twice the last such */
+	NOTICE_GUARD = 1 << 3, /* the guard had to step in */
+	NOTICE_CPU = 1 << 4,   /* a CPU takes no worker */
 };
 
 struct dispatch_stats {
@@ -67,5 +67,6 @@ void dispatcher_set_window(struct dispatcher *d, nsec_t from_ns, nsec_t until_ns
 /* How many of the last events are kept. */
 #define HISTORY_EVENTS 16384
 
-/* Copies up to @room events from number *@from, or from the oldest, whose number it leaves there. */
+/* Copies up to @room events from number *@from, or from the oldest, whose number it leaves there.
+ */
 size_t dispatcher_history(struct dispatcher *d, uint64_t *from, struct event *events, size_t room);

@@ -53,8 +53,9 @@ static void watch(struct guard *g, int lifeline)
 	uint64_t count;
 
 	while (!fds[0].revents) {
-		if (poll(fds, ARRAY_SIZE(fds), -1) > 0 && read(g->timer, &count, sizeof(count)) > 0 &&
-		    clock_now() >= g->trips_ns && lower_workers(g))
+		if (poll(fds, ARRAY_SIZE(fds), -1) > 0 &&
+		    read(g->timer, &count, sizeof(count)) > 0 && clock_now() >= g->trips_ns &&
+		    lower_workers(g))
 			g->tripped = true;
 	}
 }
@@ -87,8 +88,8 @@ static _Noreturn void run(struct guard *g, int lifeline, const char *state_dir)
 
 int guard_start(const char *state_dir, struct guard **guard, struct error *err)
 {
-	struct guard *g =
-		mmap(NULL, sizeof(*g), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+	struct guard *g = mmap(NULL, sizeof(*g), PROT_READ | PROT_WRITE,
+			       MAP_SHARED | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
 	int ends[2];
 
 	if (g == MAP_FAILED)

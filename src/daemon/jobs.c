@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Turns what clients write, and the passing of periods, into the core's releases and completions. */
+/* Turns what clients write, and the passing of periods, into the core's releases and completions.
+ */
 #include "daemon/dispatch.h"
 
 static const struct plan_task *task_of(const struct dispatcher *d, const struct worker *w)
@@ -65,30 +66,49 @@ void jobs_foresee(struct dispatcher *d, const struct worker *w)
 void jobs_begin(struct dispatcher *d, struct worker *w)
 {
 	if (w->periodic)
-		schedule_release(d, w, max64(max64(w->release_ns, d->now_ns), earliest_release(d, w)));
+		schedule_release(d, w,
+				 max64(max64(w->release_ns, d->now_ns), earliest_release(d, w)));
 	else
 		jobs_read(d, w);
 }
 
-/* A periodic task that has fallen behind by more than its backlog loses the oldest jobs. */
-static void next_period(struct dispatcher *d, struct worker *w, bool overran)
+static enum miss_cause cause_of_backlog(const struct dispatcher *d, const struct worker *w)
 {
-	nsec_t period_ns = task_of(d, w)->period_ns;
-	nsec_t release_ns = w->release_ns + period_ns;
-	int64_t lost = (d->now_ns - release_ns) / period_ns + 1 - w->channel.backlog;
+	if (w->overruns)
+		return MISS_OVERRUN;
+	return d->plan->admitted ? MISS_LATE_DISPATCHER : MISS_NOT_ADMITTED;
+}
 
-	/* The last job is always run, so that the client learns that it was the last. */
-	if (lost > 0 && (uint64_t)lost >= w->end_number - w->number)
-		lost = (int64_t)(w->end_number - w->number) - 1;
-	if (lost > 0) {
-		ledger_count_unserved(d->ledger, w->index, (uint64_t)lost, (uint64_t)lost,
-				      overran ? MISS_OVERRUN : MISS_LATE_DISPATCHER);
-		w->misses += (uint64_t)lost;
-		w->number += (uint64_t)lost;
-		w->jobs += (uint64_t)lost;
-		release_ns += lost * period_ns;
+/* How many of the worker's later jobs are due within @span_ns of the current one's release. */
+static uint64_t jobs_within(const struct dispatcher *d, const struct worker *w, nsec_t span_ns)
+{
+	uint64_t count = (uint64_t)(max64(0, span_ns) / task_of(d, w)->period_ns);
+	uint64_t left = w->end_number - w->number - 1;
+
+	return count < left ? count : left;
+}
+
+void jobs_count_backlog(const struct dispatcher *d, const struct worker *w, struct ledger *ledger)
+{
+	if (w->periodic && w->phase >= PHASE_RELEASED)
+		ledger_count_unserved(
+			ledger, w->index, jobs_within(d, w, d->now_ns - w->release_ns),
+			jobs_within(d, w, d->now_ns - w->deadline_ns), cause_of_backlog(d, w));
+}
+
+/* A periodic task that has fallen behind by more than its backlog loses the oldest jobs. */
+static void next_period(struct dispatcher *d, struct worker *w)
+{
+	uint64_t waiting = jobs_within(d, w, d->now_ns - w->release_ns);
+	uint64_t lost = waiting > w->channel.backlog ? waiting - w->channel.backlog : 0;
+
+	if (lost) {
+		ledger_count_unserved(d->ledger, w->index, lost, lost, cause_of_backlog(d, w));
+		w->jobs += lost;
+		w->misses += lost;
 	}
-	schedule_release(d, w, release_ns);
+	w->number += lost + 1;
+	schedule_release(d, w, w->release_ns + (nsec_t)(lost + 1) * task_of(d, w)->period_ns);
 }
 
 static void complete(struct dispatcher *d, struct worker *w)
@@ -98,12 +118,13 @@ static void complete(struct dispatcher *d, struct worker *w)
 
 	engine_complete(d->engine, w->index, work_known ? w->work_ns : -1);
 	channel_finish_job(&w->channel, d->emulated);
-	w->number++;
-	w->phase = PHASE_IDLE;
-	if (w->periodic)
-		next_period(d, w, w->overruns > 0);
-	else
+	if (w->periodic) {
+		next_period(d, w);
+	} else {
+		w->number++;
+		w->phase = PHASE_IDLE;
 		jobs_read(d, w);
+	}
 }
 
 static void release(struct dispatcher *d, struct worker *w)
@@ -119,7 +140,8 @@ static void release(struct dispatcher *d, struct worker *w)
 	engine_release(d->engine, w->index, w->number, w->release_ns);
 }
 
-/* The core meets each event at its own instant, as it would in a simulation, however late we are. */
+/* The core meets each event at its own instant, as it would in a simulation, however late we are.
+ */
 void jobs_replay(struct dispatcher *d)
 {
 	for (;;) {

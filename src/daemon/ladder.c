@@ -47,7 +47,8 @@ static int try_rung(const struct daemon *d, enum scheduling rung, struct error *
 		}
 		if (errno)
 			return error_errno(why, "a thread cannot be %s on CPU %u",
-					   rung == SCHEDULING_FIFO ? "SCHED_FIFO" : "SCHED_DEADLINE",
+					   rung == SCHEDULING_FIFO ? "SCHED_FIFO"
+								   : "SCHED_DEADLINE",
 					   probe.cpu_id);
 	}
 	return 0;
@@ -76,7 +77,8 @@ static int choose_rung(struct daemon *d, const struct error *unclaimed, struct e
 		if (d->machine && try_deadline(d, &no_deadline) == 0)
 			return 0;
 		if (wanted == SCHEDULING_DEADLINE)
-			return error_set(err, -EPERM, "scheduling = deadline: %s", no_deadline.text);
+			return error_set(err, -EPERM, "scheduling = deadline: %s",
+					 no_deadline.text);
 		d->rung_note = no_deadline;
 	}
 
@@ -100,7 +102,8 @@ int ladder_climb(struct daemon *d, struct error *err)
 	int ret = 0;
 
 	if (d->config.scheduling != SCHEDULING_NONE || !emulated)
-		ret = machine_claim(d->options.state_dir, &d->model.platform, &d->machine, &unclaimed);
+		ret = machine_claim(d->options.state_dir, &d->model.platform, &d->machine,
+				    &unclaimed);
 	if (ret < 0) {
 		d->machine = NULL;
 		if (!emulated || (ret != -EACCES && ret != -EPERM && ret != -EROFS))

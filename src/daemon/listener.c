@@ -26,8 +26,9 @@ static int on_connection(sd_event_source *source, int fd, uint32_t events, void 
 		close(d->spare_fd);
 		peer = accept4(fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
 		if (peer >= 0)
-			peer_turn_away(d, peer, -EMFILE,
-				       &(struct error){ "the daemon is at its limit of open files" });
+			peer_turn_away(
+				d, peer, -EMFILE,
+				&(struct error){ "the daemon is at its limit of open files" });
 		d->spare_fd = dup(fd);
 	}
 	return 0;
@@ -58,8 +59,8 @@ static int bind_own(struct daemon *d, struct error *err)
 	struct sockaddr_un address;
 
 	if (mora_wire_address(path, &address) < 0)
-		return error_set(err, -ENAMETOOLONG, "%s: a socket's path has at most %zu bytes", path,
-				 sizeof(address.sun_path) - 1);
+		return error_set(err, -ENAMETOOLONG, "%s: a socket's path has at most %zu bytes",
+				 path, sizeof(address.sun_path) - 1);
 	if (!d->options.socket_path && mkdir(SYSTEM_SOCKET_DIR, 0755) < 0 && errno != EEXIST)
 		return error_errno(err, "cannot make " SYSTEM_SOCKET_DIR " (try --socket)");
 
@@ -71,7 +72,8 @@ static int bind_own(struct daemon *d, struct error *err)
 	if (d->listener < 0)
 		return error_errno(err, "cannot make a socket");
 
-	/* Whoever can connect can run real-time code: we, and the group of clients if there is one. */
+	/* Whoever can connect can run real-time code: we, and the group of clients if there is one.
+	 */
 	const struct group *group = geteuid() == 0 ? getgrnam(CLIENT_GROUP) : NULL;
 	mode_t mask = umask(group ? 0117 : 0177);
 
@@ -80,7 +82,8 @@ static int bind_own(struct daemon *d, struct error *err)
 	if (ret < 0)
 		return error_errno(err, "cannot listen on %s", path);
 	d->own_socket = path;
-	if ((group && lchown(path, (uid_t)-1, group->gr_gid) < 0) || listen(d->listener, SOMAXCONN) < 0)
+	if ((group && lchown(path, (uid_t)-1, group->gr_gid) < 0) ||
+	    listen(d->listener, SOMAXCONN) < 0)
 		return error_errno(err, "cannot listen on %s", path);
 	return 0;
 }
@@ -88,7 +91,8 @@ static int bind_own(struct daemon *d, struct error *err)
 static int inherit(struct daemon *d, int count, struct error *err)
 {
 	if (count != 1 || sd_is_socket(SD_LISTEN_FDS_START, AF_UNIX, SOCK_SEQPACKET, 1) <= 0)
-		return error_set(err, -EINVAL, "systemd must pass one ListenSequentialPacket= socket");
+		return error_set(err, -EINVAL,
+				 "systemd must pass one ListenSequentialPacket= socket");
 	d->listener = SD_LISTEN_FDS_START;
 	if (fcntl(d->listener, F_SETFL, O_NONBLOCK) < 0)
 		return error_errno(err, "cannot use systemd's socket");

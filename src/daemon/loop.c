@@ -74,7 +74,8 @@ void dispatch_drop(struct dispatcher *d, struct worker *w)
 	seats_vacate(d, w);
 	lease_merge(&d->past_leases[w->rank.tid % LEASE_MEMORY], &w->rank.lease);
 
-	/* An unfinished job may have drawn on later budgets, which the next client must wait out. */
+	/* An unfinished job may have drawn on later budgets, which the next client must wait out.
+	 */
 	if (w->phase >= PHASE_RELEASED && w->deadline_ns < d->now_ns)
 		d->last_release_ns[w->index] = d->now_ns;
 	engine_abandon(d->engine, w->index);

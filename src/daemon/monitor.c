@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Keeps watch: over what the dispatcher has to tell, the workers, the machine, and the dispatcher. */
+/* Keeps watch: over what the dispatcher has to tell, the workers, the machine, and the dispatcher.
+ */
 #include <systemd/sd-daemon.h>
 
 #include "base/clock.h"
@@ -40,7 +41,8 @@ void monitor_poll(struct daemon *d)
 	else
 		log_info("recovered", "every CPU and frequency is available again");
 	sd_notifyf(0, "STATUS=%s", d->health.text);
-	if (roster_change(d, d->health.degraded ? CHANGE_MACHINE_WORSE : CHANGE_MACHINE_BETTER, &err) < 0)
+	if (roster_change(d, d->health.degraded ? CHANGE_MACHINE_WORSE : CHANGE_MACHINE_BETTER,
+			  &err) < 0)
 		log_error("plan", "cannot plan for the machine as it now is: %s", err.text);
 }
 
@@ -49,8 +51,8 @@ static void dismiss(struct peer *peer, enum mora_closure closure)
 	const char *name = peer->daemon->model.tasks[peer->worker->index].name;
 
 	if (monitor_may_log(peer->daemon))
-		log_event(LOG_WARNING, "evicted", name, "task '%s' of process %d is ended: %s", name,
-			  peer->cred.pid, mora_closure_text(closure));
+		log_event(LOG_WARNING, "evicted", name, "task '%s' of process %d is ended: %s",
+			  name, peer->cred.pid, mora_closure_text(closure));
 	channel_close(&peer->worker->channel, closure);
 	peer_remove(peer);
 }
@@ -66,8 +68,8 @@ static void hear_worker(struct peer *peer)
 		log_event(LOG_WARNING, "overrun", task->name, "task '%s' overran its WCET of %s",
 			  task->name, DURATION(task->wcet_ns));
 	if ((notices & NOTICE_MISS) && monitor_may_log(d))
-		log_event(LOG_WARNING, "miss", task->name, "task '%s' missed a deadline: %s", task->name,
-			  miss_cause_texts[w->miss_cause]);
+		log_event(LOG_WARNING, "miss", task->name, "task '%s' missed a deadline: %s",
+			  task->name, miss_cause_texts[w->miss_cause]);
 	if (notices & NOTICE_EVICTED)
 		dismiss(peer, w->closure);
 }
@@ -94,7 +96,8 @@ static void tell_slow_dispatch(struct daemon *d)
 	struct dispatch_stats stats;
 
 	dispatcher_snapshot(d->dispatcher, NULL, &stats);
-	log_warning("overhead", "a dispatch took %s, more than overhead = %s; 'mora doctor' measures it",
+	log_warning("overhead",
+		    "a dispatch took %s, more than overhead = %s; 'mora doctor' measures it",
 		    DURATION(stats.slowest_ns), DURATION(d->model.platform.overhead_ns));
 }
 
@@ -113,7 +116,8 @@ static int on_notice(sd_event_source *source, int fd, uint32_t events, void *dae
 	if (notices & NOTICE_CPU)
 		monitor_poll(d);
 	if (notices & NOTICE_GUARD)
-		log_warning("stall", "the dispatcher stalled, and the guard lowered the workers meanwhile");
+		log_warning("stall",
+			    "the dispatcher stalled, and the guard lowered the workers meanwhile");
 	if (notices & NOTICE_SLOW)
 		tell_slow_dispatch(d);
 	if (notices & NOTICE_WORKERS)
@@ -133,9 +137,10 @@ static void tell_slow_switch(struct daemon *d)
 	if (slowest_ns <= d->model.platform.overhead_ns || slowest_ns <= 2 * d->told_switch_ns)
 		return;
 	d->told_switch_ns = slowest_ns;
-	log_warning("overhead",
-		    "a change of frequency took %s, more than overhead = %s; 'mora doctor' measures it",
-		    DURATION(slowest_ns), DURATION(d->model.platform.overhead_ns));
+	log_warning(
+		"overhead",
+		"a change of frequency took %s, more than overhead = %s; 'mora doctor' measures it",
+		DURATION(slowest_ns), DURATION(d->model.platform.overhead_ns));
 }
 
 static int on_tick(sd_event_source *source, uint64_t usec, void *daemon)

@@ -50,7 +50,8 @@ static int set_window(struct peer *peer, const struct mora_request *request, str
 	if (!peer_is_privileged(peer))
 		return error_set(err, -EPERM, "only the daemon's own user may reset its account");
 	if (from_ns < 0 || from_ns > until_ns || until_ns > NEVER)
-		return error_set(err, -EINVAL, "the window ends before it starts, or is out of range");
+		return error_set(err, -EINVAL,
+				 "the window ends before it starts, or is out of range");
 	dispatcher_set_window(peer->daemon->dispatcher, from_ns, until_ns);
 	return 0;
 }
@@ -107,8 +108,8 @@ static int check_message(const struct peer *peer, const struct mora_request *req
 		return error_set(err, -EPROTONOSUPPORT, "the daemon speaks protocol %d, not %u",
 				 MORA_PROTOCOL_VERSION, request->version);
 	if (size != sizeof(*request))
-		return error_set(err, -EMSGSIZE, "a request has %zu bytes, not %zd", sizeof(*request),
-				 size);
+		return error_set(err, -EMSGSIZE, "a request has %zu bytes, not %zd",
+				 sizeof(*request), size);
 
 	/*
 	 * Unread replies would keep the files that they bring in memory. Only a whole one counts:
@@ -162,8 +163,8 @@ static int check_limits(const struct daemon *d, uid_t uid, struct error *err)
 		return error_set(err, -EUSERS, "the daemon is at its limit: clients = %u",
 				 limits->clients);
 	if (own >= limits->clients_per_user && uid != 0)
-		return error_set(err, -EUSERS, "user %u is at the limit: clients_per_user = %u", uid,
-				 limits->clients_per_user);
+		return error_set(err, -EUSERS, "user %u is at the limit: clients_per_user = %u",
+				 uid, limits->clients_per_user);
 	return 0;
 }
 
@@ -196,7 +197,8 @@ void peer_add(struct daemon *d, int fd)
 
 void peer_remove(struct peer *peer)
 {
-	/* A client that waits for the socket to close then finds its task gone and its thread restored. */
+	/* A client that waits for the socket to close then finds its task gone and its thread
+	 * restored. */
 	tenancy_end(peer);
 	sd_event_source_disable_unref(peer->source);
 	close(peer->fd);

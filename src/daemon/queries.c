@@ -148,7 +148,8 @@ int query_events(struct daemon *d, uint64_t *from, struct error *err)
 		explicit_bzero(&events[count], EVENT_BATCH * sizeof(*events));
 		got = dispatcher_history(d->dispatcher, &next, &events[count], EVENT_BATCH);
 
-		/* Where the ring has overtaken us, what we have is no longer of one piece with it. */
+		/* Where the ring has overtaken us, what we have is no longer of one piece with it.
+		 */
 		if (next != *from + count) {
 			memmove(events, &events[count], got * sizeof(*events));
 			*from = next;

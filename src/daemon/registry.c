@@ -62,8 +62,9 @@ int registry_check_share(const struct daemon *d, uid_t uid, const struct task *t
 		return error_set(err, -EDQUOT, "user %u is at the limit: tasks_per_user = %u", uid,
 				 limits->tasks_per_user);
 	if (share > limits->user_share + 1e-9 && !d->options.profiling)
-		return error_set(err, -EDQUOT,
-				 "user %u would have %.3g of the CPUs, past the limit: user_share = %g",
-				 uid, share, limits->user_share);
+		return error_set(
+			err, -EDQUOT,
+			"user %u would have %.3g of the CPUs, past the limit: user_share = %g", uid,
+			share, limits->user_share);
 	return 0;
 }

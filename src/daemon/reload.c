@@ -83,7 +83,8 @@ static int declare(struct daemon *d, const struct task *task, struct task_access
 	/* Whoever picked the name first is not thereby the one that the file grants it to. */
 	entry.peer = d->entries[index].peer;
 	if (entry.peer && !d->entries[index].declared && !peer_may_hold(entry.peer, &access))
-		return error_set(err, -EEXIST, "user %u has created a task '%s', and may not hold it",
+		return error_set(err, -EEXIST,
+				 "user %u has created a task '%s', and may not hold it",
 				 entry.peer->cred.uid, task->name);
 
 	uint32_t serial = d->model.tasks[index].serial;

@@ -59,7 +59,8 @@ static struct roster *make_roster(const struct daemon *d)
 		return NULL;
 	roster->model = d->model;
 	roster->model.tasks = memcpy(roster->tasks, d->model.tasks, size);
-	roster->plan = d->health.degraded ? plan_degraded(roster->model) : plan_make(&roster->model);
+	roster->plan =
+		d->health.degraded ? plan_degraded(roster->model) : plan_make(&roster->model);
 	if (roster->plan)
 		return roster;
 	free(roster);

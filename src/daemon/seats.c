@@ -110,8 +110,8 @@ static uint32_t speed_of(const struct dispatcher *d, unsigned cpu)
 	const struct processor *type = platform_processor(platform, cpu);
 	unsigned level = engine_domain_level(d->engine, platform->cpus[cpu].domain);
 
-	return (uint32_t)((uint64_t)type->levels[level].freq_khz * type->capacity * MORA_FULL_SPEED /
-			  ((uint64_t)processor_top_khz(type) * FULL_CAPACITY));
+	return (uint32_t)((uint64_t)type->levels[level].freq_khz * type->capacity *
+			  MORA_FULL_SPEED / ((uint64_t)processor_top_khz(type) * FULL_CAPACITY));
 }
 
 /* Returns whether that was a dispatch. */

@@ -19,7 +19,8 @@ static int attach(struct peer *peer, const char *name, struct error *err)
 		return error_set(err, -ESRCH, "%s declares no task '%s'", d->options.config_path,
 				 EXCERPT(name));
 	if (!peer_may_hold(peer, &d->entries[index].access))
-		return error_set(err, -EACCES, "task '%s' is not for user %u", name, peer->cred.uid);
+		return error_set(err, -EACCES, "task '%s' is not for user %u", name,
+				 peer->cred.uid);
 	if (d->entries[index].peer)
 		return error_set(err, -EBUSY, "task '%s' is held by process %d", name,
 				 d->entries[index].peer->cred.pid);
@@ -40,8 +41,9 @@ static int create(struct peer *peer, const struct mora_request *request, struct 
 {
 	struct daemon *d = peer->daemon;
 	struct task task = {
-		.wcet_ns = d->options.profiling && !request->task.wcet_ns ? request->task.deadline_ns
-									  : request->task.wcet_ns,
+		.wcet_ns = d->options.profiling && !request->task.wcet_ns
+				   ? request->task.deadline_ns
+				   : request->task.wcet_ns,
 		.deadline_ns = request->task.deadline_ns,
 		.period_ns = request->task.period_ns,
 		.energy_factor = request->task.energy_factor,
@@ -101,7 +103,8 @@ static int equip(struct peer *peer, struct error *err)
 	if (peer->pidfd >= 0)
 		errno = -sd_event_add_io(d->event, &peer->exit_source, peer->pidfd, EPOLLIN,
 					 on_exit_of_process, peer);
-	return peer->exit_source ? 0 : error_errno(err, "the daemon cannot watch the client's process");
+	return peer->exit_source ? 0
+				 : error_errno(err, "the daemon cannot watch the client's process");
 }
 
 static void unequip(struct peer *peer)
@@ -128,9 +131,11 @@ int tenancy_request(struct peer *peer, struct mora_request *request, struct erro
 	if (peer->worker)
 		return error_set(err, -EALREADY, "a connection holds one task");
 	if (!memchr(request->task.name, '\0', sizeof(request->task.name)))
-		return error_set(err, -EINVAL, "a task's name has at most %d bytes", MORA_NAME_SIZE - 1);
+		return error_set(err, -EINVAL, "a task's name has at most %d bytes",
+				 MORA_NAME_SIZE - 1);
 	if (peer->cred.pid == 0)
-		return error_set(err, -EPERM, "the client lives in a PID namespace outside the daemon's");
+		return error_set(err, -EPERM,
+				 "the client lives in a PID namespace outside the daemon's");
 	monitor_poll(d);
 
 	int ret = equip(peer, err);
@@ -196,7 +201,8 @@ static int take_thread(struct peer *peer, struct error *err)
 
 	LIST_FOREACH(other, &d->peers, link)
 		if (other->bound && other->worker->rank.tid == rank->tid)
-			return error_set(err, -EBUSY, "the thread is the worker of task '%s' already",
+			return error_set(err, -EBUSY,
+					 "the thread is the worker of task '%s' already",
 					 d->model.tasks[other->worker->index].name);
 	if (d->rung == SCHEDULING_NONE)
 		return 0;
@@ -208,7 +214,8 @@ static int take_thread(struct peer *peer, struct error *err)
 	errno = -ret;
 	if (ret < 0)
 		return error_errno(err, "the daemon cannot read the thread's class");
-	ret = d->machine ? machine_record_worker(d->machine, peer->worker->index, &peer->own_state, err)
+	ret = d->machine ? machine_record_worker(d->machine, peer->worker->index, &peer->own_state,
+						 err)
 			 : 0;
 	if (ret < 0)
 		return ret;
@@ -295,7 +302,8 @@ void tenancy_end(struct peer *peer)
 	if (!d->entries[index].declared && !d->options.profiling) {
 		registry_remove(d, index);
 		if (roster_change(d, CHANGE_SHRINKS, &err) < 0)
-			log_error("plan", "a task that has left keeps its share for now: %s", err.text);
+			log_error("plan", "a task that has left keeps its share for now: %s",
+				  err.text);
 	}
 	monitor_adjust(d);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A task's client as the dispatcher knows it. The control thread makes it, lends it and frees it. */
+/* A task's client as the dispatcher knows it. The control thread makes it, lends it and frees it.
+ */
 #pragma once
 
 #include "daemon/channel.h"
@@ -13,11 +14,11 @@ enum worker_notice {
 };
 
 enum job_phase {
-	PHASE_IDLE,	 /* no release is in sight */
-	PHASE_DUE,	 /* the next release is on the agenda */
-	PHASE_RELEASED,	 /* the core has the job */
-	PHASE_STARTED,	 /* and so has the client */
-	PHASE_REPORTED,	 /* the client has completed it; the core has yet to */
+	PHASE_IDLE,	/* no release is in sight */
+	PHASE_DUE,	/* the next release is on the agenda */
+	PHASE_RELEASED, /* the core has the job */
+	PHASE_STARTED,	/* and so has the client */
+	PHASE_REPORTED, /* the client has completed it; the core has yet to */
 };
 
 struct worker {

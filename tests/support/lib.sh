@@ -3,7 +3,7 @@
 # Sourced by test scripts. They run in a scratch folder, with the built programs on PATH.
 set -euo pipefail
 
-: "${top_srcdir:?run this through make check}" "${top_builddir:?}"
+top_srcdir=${top_srcdir:?run this through make check} top_builddir=${top_builddir:?}
 PATH=$top_builddir:$PATH
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
