@@ -1,1 +1,8 @@
-# SPDX-License-Identifier: GPL-2.0-only
+# SPDX-License-Identifier: MIT
+noinst_PROGRAMS += examples/periodic examples/sporadic
+examples_periodic_LDADD = libmora-client.la
+examples_sporadic_LDADD = libmora-client.la
+
+exampledir = $(docdir)/examples
+dist_example_DATA = examples/periodic.c examples/sporadic.c examples/sporadic.ini
+EXTRA_DIST += examples/demo
