@@ -50,19 +50,12 @@ static void count_value(struct histogram *h, nsec_t ns, uint32_t count)
 	count_in(h, rank > h->lowest ? rank - h->lowest : 0, count);
 }
 
-static void add_totals(struct histogram *h, uint64_t count, nsec_t min_ns, nsec_t max_ns,
-		       double sum_ns)
-{
-	h->min_ns = h->count ? min64(h->min_ns, min_ns) : min_ns;
-	h->max_ns = max64(h->max_ns, max_ns);
-	h->count += count;
-	h->sum_ns += sum_ns;
-}
-
 void histogram_add(struct histogram *h, nsec_t ns)
 {
 	ns = max64(ns, 0);
-	add_totals(h, 1, ns, ns, (double)ns);
+	h->min_ns = h->count++ ? min64(h->min_ns, ns) : ns;
+	h->max_ns = max64(h->max_ns, ns);
+	h->sum_ns += (double)ns;
 	count_value(h, ns, 1);
 }
 
@@ -116,17 +109,19 @@ json_t *histogram_to_json(const struct histogram *h)
 	return NULL;
 }
 
-void histogram_merge_json(struct histogram *h, const json_t *work)
+struct histogram histogram_from_json(const json_t *work)
 {
 	const json_t *counts = json_object_get(work, "counts"), *bound;
-	int64_t samples = field_int(work, "samples");
+	struct histogram h = {
+		.count = (uint64_t)field_int(work, "samples"),
+		.min_ns = field_int(work, "min_ns"),
+		.max_ns = field_int(work, "max_ns"),
+		.sum_ns = field_real(work, "mean_ns") * field_real(work, "samples"),
+	};
 	size_t i;
 
-	if (samples <= 0)
-		return;
-	add_totals(h, (uint64_t)samples, field_int(work, "min_ns"), field_int(work, "max_ns"),
-		   field_real(work, "mean_ns") * (double)samples);
 	json_array_foreach(json_object_get(work, "bounds_ns"), i, bound)
-		count_value(h, max64(json_integer_value(bound), 0),
+		count_value(&h, max64(json_integer_value(bound), 0),
 			    (uint32_t)json_integer_value(json_array_get(counts, i)));
+	return h;
 }

@@ -33,5 +33,4 @@ nsec_t histogram_quantile(const struct histogram *h, double part);
 /* A task's "work" in a summary: JSON's null if it is empty, NULL if memory is short. */
 json_t *histogram_to_json(const struct histogram *h);
 
-/* Adds the values of such an object. */
-void histogram_merge_json(struct histogram *h, const json_t *work);
+struct histogram histogram_from_json(const json_t *work);

@@ -18,7 +18,11 @@ libinternal_a_SOURCES += \
 
 mora_SOURCES += \
 	src/cli/outfile.c src/cli/outfile.h \
+	src/cli/profile.c \
 	src/cli/simulate.c \
+	src/cli/status.c \
+	src/cli/top.c src/cli/top_terminal.c src/cli/top_terminal.h \
+	src/cli/trace.c \
 	src/cli/trial.c src/cli/trial.h
 
 page_parts = \

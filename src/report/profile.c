@@ -2,7 +2,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "config/write.h"
 #include "report/field.h"
@@ -11,28 +10,26 @@
 #define CHART_ROWS 8
 #define CHART_WIDTH 40
 
-/* Rounded up to three digits and to a whole microsecond: more would feign precision. */
-static nsec_t propose_wcet(nsec_t longest_ns, double margin)
+/* To three digits and to a whole microsecond: more would feign precision. */
+static nsec_t round_up(nsec_t ns)
 {
-	nsec_t ns = min64(longest_ns, MAX_PERIOD_NS), step_ns = NSEC_PER_USEC;
+	nsec_t step_ns = NSEC_PER_USEC;
 
-	ns += div_up(ns * llround(margin * 10000), 10000);
 	while (ns / step_ns >= 1000)
 		step_ns *= 10;
 	return max64(div_up(ns, step_ns), 1) * step_ns;
 }
 
-static struct profile_task *task_named(struct profile *profile, const char *name)
+static nsec_t propose_wcet(nsec_t longest_ns, double margin)
 {
-	struct profile_task *t = profile->tasks;
+	nsec_t ns = min64(longest_ns, MAX_PERIOD_NS);
 
-	for (; t < profile->tasks + profile->ntasks; t++)
-		if (!strcmp(t->task.name, name))
-			return t;
-	profile->ntasks++;
-	snprintf(t->task.name, sizeof(t->task.name), "%s", name);
-	t->task.deadline_ns = t->task.period_ns = NEVER;
-	return t;
+	return round_up(ns + div_up(ns * llround(margin * 10000), 10000));
+}
+
+static struct short_text bound_text(const struct histogram *h, nsec_t bound_ns)
+{
+	return format_duration(min64(round_up(min64(bound_ns, NEVER)), h->max_ns));
 }
 
 struct profile *profile_create(const json_t *status, double margin)
@@ -46,14 +43,16 @@ struct profile *profile_create(const json_t *status, double margin)
 		return NULL;
 	profile->profiling = field_bool(status, "profiling");
 	profile->margin = margin;
+	profile->ntasks = json_array_size(tasks);
 	json_array_foreach(tasks, i, in) {
-		struct profile_task *t = task_named(profile, field_text(in, "name"));
+		struct profile_task *t = &profile->tasks[i];
 
-		t->task.deadline_ns = min64(t->task.deadline_ns, field_int(in, "deadline_ns"));
-		t->task.period_ns = min64(t->task.period_ns, field_int(in, "period_ns"));
+		snprintf(t->task.name, sizeof(t->task.name), "%s", field_text(in, "name"));
+		t->task.deadline_ns = field_int(in, "deadline_ns");
+		t->task.period_ns = field_int(in, "period_ns");
 		t->task.energy_factor = field_real(in, "energy_factor");
 		t->periodic = field_bool(in, "periodic");
-		histogram_merge_json(&t->work, json_object_get(in, "work"));
+		t->work = histogram_from_json(json_object_get(in, "work"));
 		if (t->work.count)
 			t->task.wcet_ns = propose_wcet(t->work.max_ns, margin);
 	}
@@ -80,8 +79,8 @@ static void print_chart(const struct histogram *h, FILE *out)
 		nrows = row + 1;
 	}
 	for (unsigned row = 0; row < nrows; row++) {
-		fprintf(out, ";   up to %10s %9" PRIu64 "%s", DURATION(bounds_ns[row]), counts[row],
-			counts[row] ? " " : "");
+		fprintf(out, ";   up to %10s %9" PRIu64 "%s", bound_text(h, bounds_ns[row]).text,
+			counts[row], counts[row] ? " " : "");
 		for (uint64_t k = 0; k * most < counts[row] * CHART_WIDTH; k++)
 			fputc('#', out);
 		fputc('\n', out);
@@ -100,8 +99,9 @@ static void print_task(const struct profile_task *t, double margin, FILE *out)
 		h->count, h->count == 1 ? "" : "s", DURATION(h->min_ns),
 		DURATION(histogram_mean(h)), DURATION(h->max_ns));
 	fprintf(out, "; 50%% within %s, 90%% within %s, 99%% within %s\n",
-		DURATION(histogram_quantile(h, 0.5)), DURATION(histogram_quantile(h, 0.9)),
-		DURATION(histogram_quantile(h, 0.99)));
+		bound_text(h, histogram_quantile(h, 0.5)).text,
+		bound_text(h, histogram_quantile(h, 0.9)).text,
+		bound_text(h, histogram_quantile(h, 0.99)).text);
 	print_chart(h, out);
 	fprintf(out, "; wcet is the longest job plus %g%%: an estimate, not a proven bound\n",
 		100 * margin);

@@ -24,10 +24,7 @@ struct profile {
 	struct profile_task tasks[];
 };
 
-/*
- * Tasks of one name, as when an application was started twice, become one. Returns a profile to
- * free(), or NULL if memory is short.
- */
+/* Returns a profile to free(), or NULL if memory is short. */
 struct profile *profile_create(const json_t *status, double margin);
 
 /* An ini file: a [task] section for each task that has samples, and all else as comments. */

@@ -63,12 +63,11 @@ static void label_cpu(const json_t *cpu, FILE *out)
 	fprintf(out, "{cpu=\"%" PRId64 "\"}", field_int(cpu, "id"));
 }
 
-/* The index keeps two tasks of one name apart. */
 static void label_task(const json_t *task, FILE *out)
 {
 	fputs("{task=\"", out);
 	text_put_label(field_text(task, "name"), out);
-	fprintf(out, "\",index=\"%" PRId64 "\"}", field_int(task, "index"));
+	fputs("\"}", out);
 }
 
 typedef void label_fn(const json_t *object, FILE *out);

@@ -76,28 +76,24 @@ START_TEST(a_full_bin_keeps_the_shape)
 }
 END_TEST
 
-START_TEST(merging_equals_adding)
+START_TEST(it_reads_back_from_json)
 {
-	struct histogram parts[2] = { 0 }, whole = { 0 }, merged = { 0 };
 	struct random random = { 1 };
+	struct histogram h = { 0 };
 
-	for (unsigned i = 0; i < SAMPLES; i++) {
-		nsec_t ns = random_between(&random, 100000, i % 2 ? 900000 : 4000000);
+	for (unsigned i = 0; i < SAMPLES; i++)
+		histogram_add(&h, random_between(&random, 1000, 4000000));
 
-		histogram_add(&parts[i % 2], ns);
-		histogram_add(&whole, ns);
-	}
-	for (unsigned i = 0; i < 2; i++) {
-		json_t *work = histogram_to_json(&parts[i]);
+	json_t *work = histogram_to_json(&h);
+	struct histogram copy = histogram_from_json(work);
 
-		histogram_merge_json(&merged, work);
-		json_decref(work);
-	}
-	ck_assert_uint_eq(merged.count, SAMPLES);
-	ck_assert_int_eq(merged.min_ns, whole.min_ns);
-	ck_assert_int_eq(merged.max_ns, whole.max_ns);
-	ck_assert_int_le(llabs(histogram_mean(&merged) - histogram_mean(&whole)), 1);
-	ck_assert_mem_eq(merged.bins, whole.bins, sizeof(whole.bins));
+	json_decref(work);
+	ck_assert_uint_eq(copy.count, SAMPLES);
+	ck_assert_int_eq(copy.min_ns, h.min_ns);
+	ck_assert_int_eq(copy.max_ns, h.max_ns);
+	ck_assert_int_eq(histogram_mean(&copy), histogram_mean(&h));
+	ck_assert_uint_eq(copy.lowest, h.lowest);
+	ck_assert_mem_eq(copy.bins, h.bins, sizeof(h.bins));
 }
 END_TEST
 
@@ -110,7 +106,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tests, quantiles_bound_the_exact_ones, 0, 42);
 	tcase_add_test(tests, an_outlier_loses_no_sample);
 	tcase_add_test(tests, a_full_bin_keeps_the_shape);
-	tcase_add_test(tests, merging_equals_adding);
+	tcase_add_test(tests, it_reads_back_from_json);
 	suite_add_tcase(suite, tests);
 	return suite;
 }

@@ -17,11 +17,9 @@
 #define MS NSEC_PER_MSEC
 #define ODD_NAME "a\"b\\c,<d> 映像"
 
-/* The first and the last have one name, as two runs of an application leave them. */
 static struct task tasks[] = {
 	{ "video", 11, 5 * MS, 30 * MS, 40 * MS, 1 },
 	{ ODD_NAME, 12, 5 * MS, 50 * MS, 50 * MS, 1 },
-	{ "video", 13, 5 * MS, 30 * MS, 40 * MS, 1 },
 };
 static struct model model = { .ntasks = ARRAY_SIZE(tasks), .tasks = tasks };
 static json_t *status;
@@ -33,7 +31,6 @@ static size_t text_size;
 static void account_job(struct ledger *ledger, int16_t task, nsec_t at_ns, nsec_t work_ns)
 {
 	const struct event events[] = {
-		{ at_ns, 1000000, .kind = EVENT_JOIN, .task = task },
 		{ at_ns, at_ns + 30 * MS, .kind = EVENT_RELEASE, .task = task },
 		{ at_ns, at_ns, .kind = EVENT_DISPATCH, .task = task },
 		{ at_ns + work_ns, work_ns, .kind = EVENT_COMPLETE, .task = task },
@@ -53,8 +50,9 @@ static void set_up(void)
 	struct plan *plan = plan_make(&model);
 	struct ledger *ledger = ledger_create(&model.platform, model.ntasks, 0);
 
+	ledger_take(ledger, &(struct event){ .kind = EVENT_JOIN, .value = 1000000 });
 	account_job(ledger, 0, 0, 4 * MS);
-	account_job(ledger, 2, 10 * MS, 1 * MS);
+	account_job(ledger, 0, 10 * MS, 1 * MS);
 	ledger_count_unserved(ledger, 1, 3, 2, MISS_FREQUENCY_CAP);
 	ledger_settle(ledger, 100 * MS);
 	status = summary_create(&model, plan, ledger);
@@ -104,8 +102,8 @@ START_TEST(metrics_have_base_units_and_plain_names)
 	expect_printed("\nmora_deadline_misses_total{cause=\"frequency_cap\"} 2\n");
 	expect_printed("\nmora_cpu_max_frequency_hertz{cpu=\"5\"} 800000000\n");
 	expect_printed("{cpu=\"0\",hertz=\"1000000000\",state=\"busy\"} 0.005\n");
-	expect_printed("_joules_total{task=\"video\",index=\"0\"} 0.0064\n");
-	expect_printed("\nmora_task_jobs_total{task=\"a\\\"b\\\\c,<d> 映像\",index=\"1\"} 3\n");
+	expect_printed("_joules_total{task=\"video\"} 0.008\n");
+	expect_printed("\nmora_task_jobs_total{task=\"a\\\"b\\\\c,<d> 映像\"} 3\n");
 	ck_assert_ptr_null(strstr(printed(), "\nmora_measured_energy"));
 	ck_assert_ptr_null(strstr(printed(), "least_slack_seconds{task=\"a"));
 }
@@ -170,7 +168,7 @@ START_TEST(a_ring_starts_in_mid_run)
 }
 END_TEST
 
-START_TEST(a_profile_joins_tasks_of_one_name)
+START_TEST(a_profile_is_an_ini_file)
 {
 	struct profile *profile = profile_create(status, 0.2);
 
@@ -209,7 +207,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tests, rows_line_up, 0, 3);
 	tcase_add_test(tests, a_cpu_shows_its_cap);
 	tcase_add_test(tests, a_ring_starts_in_mid_run);
-	tcase_add_test(tests, a_profile_joins_tasks_of_one_name);
+	tcase_add_test(tests, a_profile_is_an_ini_file);
 	tcase_add_loop_test(tests, a_wcet_is_rounded_up, 0, 4);
 	suite_add_tcase(suite, tests);
 	return suite;

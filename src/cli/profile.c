@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* mora profile: the work of an application's tasks, and a WCET for each. */
+#include <inttypes.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/format.h"
+#include "cli/cli.h"
+#include "cli/private_daemon.h"
+#include "cli/remote.h"
+#include "report/profile.h"
+
+static const char help[] =
+	"Usage: mora profile [OPTION]... [FILE] -- COMMAND [ARGUMENT]...\n"
+	"  or:  mora profile [OPTION]... [--socket PATH]\n"
+	"Print the distribution of each task's work, and a [task] section with a WCET.\n\n"
+	"The first form runs COMMAND on a private daemon, at top speed, until it ends or is\n"
+	"interrupted; its output goes to standard error. The tasks of FILE need no wcet.\n"
+	"The second asks a running daemon, best one started as 'morad --profile'.\n\n"
+	"  --margin PERCENT   what to add to the longest job (default: 20%)\n"
+	"  --socket PATH      the daemon's socket (default: $MORA_SOCKET, else the system's)\n"
+	"  --json             print one JSON object\n";
+
+#define DEFAULT_MARGIN 0.2
+#define MAX_MARGIN_PERCENT 1000
+
+static double parse_margin(const char *text)
+{
+	size_t length = strlen(text);
+	bool has_sign = length > 0 && text[length - 1] == '%';
+	char number[32];
+	struct error err;
+	double percent;
+
+	snprintf(number, sizeof(number), "%.*s", (int)(length - has_sign), text);
+	if (length >= sizeof(number) || parse_real(number, &percent, &err) < 0 || percent < 0 ||
+	    percent > MAX_MARGIN_PERCENT)
+		exit(cli_fail(STATUS_BAD_INPUT, "--margin: expected a percentage from 0 to %d%%",
+			      MAX_MARGIN_PERCENT));
+
+	/* Taking a meant fraction for a percentage would give a WCET that is too low. */
+	if (!has_sign && percent > 0 && percent < 2)
+		exit(cli_fail(STATUS_BAD_INPUT, "--margin: %s is ambiguous; write it as in 20%%",
+			      text));
+	return percent / 100;
+}
+
+/* Returns 0 or an errno. */
+static int spawn(char **command, const sigset_t *mask, pid_t *pid)
+{
+	posix_spawn_file_actions_t actions;
+	posix_spawnattr_t attributes;
+
+	posix_spawn_file_actions_init(&actions);
+	posix_spawnattr_init(&attributes);
+	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+	posix_spawnattr_setsigmask(&attributes, mask);
+
+	int ret = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
+
+	if (ret == 0)
+		ret = posix_spawnp(pid, command[0], &actions, &attributes, command, environ);
+	posix_spawnattr_destroy(&attributes);
+	posix_spawn_file_actions_destroy(&actions);
+	return ret;
+}
+
+/* A request to stop is for the application: we stay, to tell what it did until then. */
+static void await_command(const char *name, pid_t pid, const sigset_t *signals)
+{
+	bool interrupted = false;
+	int wait_status = 0;
+	siginfo_t info;
+
+	while (waitpid(pid, &wait_status, WNOHANG) == 0) {
+		if (sigwaitinfo(signals, &info) < 0 || info.si_signo == SIGCHLD)
+			continue;
+		interrupted = true;
+		if (info.si_code != SI_KERNEL || info.si_signo == SIGHUP)
+			kill(pid, info.si_signo); /* The terminal's keys have reached it already. */
+	}
+	if (WIFSIGNALED(wait_status) && !interrupted)
+		cli_warn("%s was ended by: %s", name, strsignal(WTERMSIG(wait_status)));
+	else if (WIFEXITED(wait_status) && WEXITSTATUS(wait_status) != 0)
+		cli_warn("%s exited with status %d", name, WEXITSTATUS(wait_status));
+}
+
+static enum status run_command(char **command, const char *socket)
+{
+	static const int awaited[] = { SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM };
+	sigset_t signals, before;
+	pid_t pid;
+
+	if (setenv("MORA_SOCKET", socket, 1) < 0)
+		return cli_fail(STATUS_FAULT, "out of memory");
+
+	/* They stay blocked: what is left to do after the command is brief. */
+	sigemptyset(&signals);
+	for (size_t i = 0; i < ARRAY_SIZE(awaited); i++)
+		sigaddset(&signals, awaited[i]);
+	sigprocmask(SIG_BLOCK, &signals, &before);
+
+	int ret = spawn(command, &before, &pid);
+
+	if (ret != 0)
+		return cli_fail(STATUS_BAD_INPUT, "cannot run %s: %s", command[0], strerror(ret));
+	await_command(command[0], pid, &signals);
+	return STATUS_OK;
+}
+
+static enum status ask(const char *socket, json_t **status)
+{
+	struct error err;
+
+	if (remote_status(socket, status, &err) < 0)
+		return cli_fail(STATUS_FAULT, "%s", err.text);
+	return STATUS_OK;
+}
+
+static enum status observe(const char *path, char **command, json_t **status)
+{
+	static const char *const arguments[] = { "--profile", NULL };
+	struct private_daemon daemon;
+
+	/* Ignored, as a parent may leave it, it would never come. */
+	signal(SIGCHLD, SIG_DFL);
+
+	enum status result = private_daemon_start(&daemon, path, arguments);
+
+	if (result != STATUS_OK)
+		return result;
+	result = run_command(command, daemon.socket);
+	if (result == STATUS_OK)
+		result = ask(daemon.socket, status);
+
+	enum status stopped = private_daemon_stop(&daemon);
+
+	return result == STATUS_OK ? stopped : result;
+}
+
+static enum status judge(const struct profile *profile)
+{
+	enum status result = STATUS_OK;
+	uint64_t samples = 0;
+
+	if (!profile->profiling)
+		cli_warn("the daemon is not profiling: a job that it slowed down may show less "
+			 "work than it has at top speed");
+	for (size_t i = 0; i < profile->ntasks; i++) {
+		const struct task *task = &profile->tasks[i].task;
+		uint64_t count = profile->tasks[i].work.count;
+
+		samples += count;
+		if (count < PROFILE_ENOUGH_SAMPLES)
+			cli_warn("%s: few samples (%" PRIu64
+				 "); take %d or more, on its worst input",
+				 task->name, count, PROFILE_ENOUGH_SAMPLES);
+		if (task->wcet_ns > task->deadline_ns)
+			result = cli_fail(STATUS_UNSCHEDULABLE,
+					  "%s: a WCET of %s does not fit its deadline of %s",
+					  task->name, DURATION(task->wcet_ns),
+					  DURATION(task->deadline_ns));
+	}
+	if (samples == 0)
+		return cli_fail(STATUS_BAD_INPUT, "nothing to profile: no job has completed");
+	return result;
+}
+
+static enum status report(const json_t *status, double margin, bool json)
+{
+	struct profile *profile = profile_create(status, margin);
+	enum status result = STATUS_OK;
+
+	if (!profile)
+		return cli_fail(STATUS_FAULT, "out of memory");
+	if (json) {
+		json_t *object = profile_to_json(profile);
+
+		result = cli_print_json(object);
+		json_decref(object);
+	} else {
+		profile_print(profile, stdout);
+	}
+	fflush(stdout);
+	if (result == STATUS_OK)
+		result = judge(profile);
+	free(profile);
+	return result;
+}
+
+/* Leaves in @argc what precedes "--", and returns what follows it, or NULL. */
+static char **split_command(int *argc, char **argv)
+{
+	for (int i = 1; i < *argc; i++) {
+		if (!strcmp(argv[i], "--")) {
+			*argc = i;
+			return &argv[i + 1];
+		}
+	}
+	return NULL;
+}
+
+int cmd_profile(int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "margin", required_argument, NULL, 'm' },
+		{ "socket", required_argument, NULL, 'S' },
+		{ "json", no_argument, NULL, 'j' },
+		CLI_COMMON_OPTIONS,
+	};
+	char **command = split_command(&argc, argv);
+	double margin = DEFAULT_MARGIN;
+	const char *socket = NULL;
+	json_t *status = NULL;
+	bool json = false;
+	int option;
+
+	while ((option = cli_next_option(argc, argv, known, help)) != -1) {
+		if (option == 'm')
+			margin = parse_margin(optarg);
+		else if (option == 'S')
+			socket = optarg;
+		else
+			json = true;
+	}
+
+	const char *path = optind < argc ? cli_file_operand(argc, argv) : NULL;
+
+	if (command ? !command[0] : path != NULL)
+		return cli_fail(STATUS_BAD_INPUT,
+				"profile needs a command after '--'; see 'mora profile --help'");
+	if (command && socket)
+		return cli_fail(STATUS_BAD_INPUT, "--socket: a command gets a daemon of its own");
+
+	enum status result = command ? observe(path, command, &status) : ask(socket, &status);
+
+	if (result == STATUS_OK)
+		result = report(status, margin, json);
+	json_decref(status);
+	return result;
+}

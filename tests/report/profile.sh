@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# mora profile with a command, on a daemon that claims nothing of the machine.
+# shellcheck source=tests/support/lib.sh
+source "$top_srcdir/tests/support/lib.sh"
+
+actor=$top_builddir/tests/live/actor
+mkdir tmp
+export TMPDIR=$scratch/tmp
+
+printf '[platform]\nbackend = emulated\n[scheduler]\nscheduling = none\n' >plain.ini
+cat plain.ini - >tasks.ini <<'EOF'
+[task "a;""b"" ]"]
+period = 100ms
+[task unused]
+period = 1s
+EOF
+
+# The application's own output stays out of ours.
+expect_status 0 mora profile tasks.ini --json --margin 50% -- \
+	"$actor" attach 'a;"b" ]' release 3 jobs 2 1ms jobs 1 4ms stats
+expect_text err '"event":"stats"'
+expect_text err "few samples (3)"
+expect_json out '.profiling and .margin == 0.5 and .tasks[1].wcet_ns == null and (.tasks[0] |
+	.work.samples == 3 and .work.min_ns >= 1e6 and .work.max_ns >= 4e6 and .enough_samples == false
+	and .wcet_ns >= 1.5 * .work.max_ns and .wcet_ns <= 1.52 * .work.max_ns
+	and (.section | startswith("[task \"a;\"\"b\"\" ]\"]\nwcet = ")))'
+
+# A task made with no WCET, whose client has left; the text is an ini file as it stands.
+expect_status 0 mora profile plain.ini -- "$actor" create 'é "q"' 0 500ms periodic jobs 1 2ms
+expect_text out "the longest job plus 20%"
+mv out pasted.ini
+expect_status 0 mora simulate pasted.ini --json
+expect_json out '.tasks[0] | .name == "é \"q\"" and .wcet_ns >= 2.4e6 and .period_ns == 5e8'
+
+# A signal ends the application, and the profile still comes.
+mora profile plain.ini -- sh -c "'$actor' create t 0 1s release 1 jobs 1 1ms && touch ready &&
+	exec sleep 60" >out 2>err &
+for _ in {1..1200}; do
+	[[ -e ready ]] || sleep 0.05
+done
+kill -TERM $!
+wait $! || fail "interrupted: $(cat err)"
+expect_text out "[task t]"
+
+expect_status 2 mora profile plain.ini -- false
+expect_text err "false exited with status 1"
+expect_text err "nothing to profile"
+expect_status 2 mora profile plain.ini -- ./absent
+expect_text err "cannot run ./absent"
+echo "[task bad]" >bad.ini
+expect_status 2 mora profile bad.ini -- touch ran
+expect_text err "bad.ini:1:"
+[[ ! -e ran && -z $(ls tmp) ]] || fail "something ran, or was left behind"
+
+for usage in "--margin x" "--margin -5%" "--margin 0.2" "--margin 1.2" "--margin 2000" \
+	"--margin %" plain.ini "plain.ini --" "--socket s -- true"; do
+	read -ra words <<<"$usage"
+	expect_status 2 mora profile "${words[@]}"
+done
