@@ -35,7 +35,7 @@ static inline bool fraction_add(struct fraction *sum, int64_t numerator, int64_t
 
 	numerator /= factor;
 	denominator /= factor;
-	if (!extend_multiple(&common, denominator) ||
+	if (denominator <= 0 || !extend_multiple(&common, denominator) ||
 	    __builtin_mul_overflow(sum->numerator, common / sum->denominator, &old) ||
 	    __builtin_mul_overflow(numerator, common / denominator, &added))
 		return false;

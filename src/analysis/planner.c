@@ -50,18 +50,19 @@ static unsigned *sort_tasks(const struct model *model,
 			    double (*key)(const struct model *model, const struct task *t))
 {
 	struct sort_key *keys = calloc(model->ntasks + 1, sizeof(*keys));
+	unsigned *order = calloc(model->ntasks + 1, sizeof(*order));
 	unsigned count = 0;
 
-	if (!keys)
+	if (!keys || !order) {
+		free(keys);
+		free(order);
 		return NULL;
+	}
 	for (unsigned i = 0; i < model->ntasks; i++)
 		if (task_present(&model->tasks[i]))
 			keys[count++] = (struct sort_key){ key(model, &model->tasks[i]), i };
 	qsort(keys, count, sizeof(*keys), compare_keys);
-
-	unsigned *order = calloc(count + 1, sizeof(*order));
-
-	for (unsigned i = 0; order && i < count; i++)
+	for (unsigned i = 0; i < count; i++)
 		order[i] = keys[i].index;
 	free(keys);
 	return order;
@@ -168,12 +169,14 @@ static void refine(struct search *s, int64_t steps)
 	lower_speeds(s, steps);
 }
 
-/* Of two admitted plans that are as good, the later wins: a partition spares the migrations. */
+/* Of refused plans, the first global one is kept: it leaves no CPU idle while a job waits. */
 static bool draft_is_better(const struct search *s, double power_mw)
 {
-	if (!s->best->admitted)
-		return s->draft.plan->admitted || !s->best->nclusters;
-	return s->draft.plan->admitted && power_mw <= s->best_mw + fabs(s->best_mw) * ROUNDING;
+	const struct plan *draft = s->draft.plan;
+
+	if (s->best->admitted)
+		return draft->admitted && power_mw < s->best_mw - fabs(s->best_mw) * ROUNDING;
+	return draft->admitted || !s->best->nclusters || draft->placement != s->best->placement;
 }
 
 /* Returns whether this placement is admitted, or need not be tried. */
@@ -217,24 +220,31 @@ static void try_placement(struct search *s, enum placement placement)
 		try_fit(s, placement, FIT_FIRST, steps / 3);
 }
 
+static void try_placements(struct search *s, const struct scheduler *scheduler)
+{
+	bool either = scheduler->placement == PLACEMENT_AUTO && scheduler->policy == POLICY_PACE;
+
+	if (scheduler->placement != PLACEMENT_PARTITIONED && !either) {
+		try_placement(s, PLACEMENT_GLOBAL);
+		return;
+	}
+	try_placement(s, PLACEMENT_PARTITIONED);
+
+	/* Where each CPU finds all of its own slack, no global plan comes near. */
+	if (either && !(s->best->admitted && power_follows_utilization(s->best)))
+		try_placement(s, PLACEMENT_GLOBAL);
+}
+
 struct plan *plan_make_with(const struct model *model, struct plan_request *request)
 {
-	const struct scheduler *scheduler = &model->scheduler;
 	struct search s = { .request = request };
 
 	request->steps_spent = 0;
 	request->gave_up = false;
 	if (draft_init(&s.draft, model, request->tests))
 		s.best = calloc(1, plan_size(model));
-	if (s.best) {
-		bool either =
-			scheduler->placement == PLACEMENT_AUTO && scheduler->policy == POLICY_PACE;
-
-		if (scheduler->placement != PLACEMENT_PARTITIONED)
-			try_placement(&s, PLACEMENT_GLOBAL);
-		if (scheduler->placement == PLACEMENT_PARTITIONED || either)
-			try_placement(&s, PLACEMENT_PARTITIONED);
-	}
+	if (s.best)
+		try_placements(&s, &model->scheduler);
 	draft_free(&s.draft);
 	return s.best;
 }

@@ -40,7 +40,10 @@ uint32_t speed_ceiling_khz(const struct draft *d, unsigned cluster)
 
 nsec_t speed_budget(const struct processor *p, nsec_t wcet_ns, uint32_t khz)
 {
-	return min64(time_for(work_in(wcet_ns, processor_top_khz(p)), khz), MAX_BUDGET_NS);
+	nsec_t budget_ns = time_for(work_in(wcet_ns, processor_top_khz(p)), khz);
+
+	/* The work saturates where a slow type of core stretches the WCET past any deadline. */
+	return min64(max64(budget_ns, wcet_ns), MAX_BUDGET_NS);
 }
 
 static void gather(struct draft *d, unsigned cluster)

@@ -19,7 +19,7 @@ static nsec_t choose_duration(const struct model *model)
 {
 	double jobs = MAX_JOBS_TIMES_SIZE / (model->ntasks + 8.0 * model->platform.ncpus);
 	double jobs_per_ns = 0;
-	nsec_t longest_ns = 0;
+	nsec_t longest_ns = MIN_PERIOD_NS;
 
 	for (const struct task *t = model->tasks; t < model->tasks + model->ntasks; t++) {
 		jobs_per_ns += 1 / (double)t->period_ns;

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # mora check: its verdicts, what it explains, and its exit statuses.
 # shellcheck source=tests/support/lib.sh
-source "$top_srcdir/tests/support/lib.sh"
+source "${top_srcdir:?}/tests/support/lib.sh"
 
 # write_set CPUS PROCESSOR WCET...: set.ini, with tasks t1, t2 and so on of period 10 ms.
 write_set() {

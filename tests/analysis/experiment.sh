@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # mora experiment: the paper's findings, repeatability, the options and the files.
 # shellcheck source=tests/support/lib.sh
-source "$top_srcdir/tests/support/lib.sh"
+source "${top_srcdir:?}/tests/support/lib.sh"
 
 experiment() {
 	expect_status 0 mora experiment --duration 200ms --json "$@"

@@ -17,4 +17,9 @@ tests_analysis_planner_LDADD = $(ANALYSIS_TEST_LIBS)
 tests_analysis_simulated_LDADD = $(ANALYSIS_TEST_LIBS)
 tests_analysis_verdicts_LDADD = $(ANALYSIS_TEST_LIBS)
 
+# A benchmark, built on request.
+EXTRA_PROGRAMS += tests/analysis/effort
+CLEANFILES += tests/analysis/effort$(EXEEXT)
+tests_analysis_effort_LDADD = tests/analysis/libsets.a $(INTERNAL_LIBS) $(CHECK_LIBS)
+
 SCRIPT_TESTS += tests/analysis/check.sh tests/analysis/experiment.sh

@@ -138,11 +138,12 @@ START_TEST(a_refused_set_can_still_run)
 {
 	struct model *m = TENTHS(2, 9, 9, 9);
 
-	m->scheduler.placement = _i;
+	m->scheduler = (struct scheduler){ .policy = POLICY_PACE, .placement = _i };
 
 	const struct plan *plan = plan_of(m);
 
 	ck_assert(!plan->admitted);
+	ck_assert_uint_eq(plan->nclusters, _i == PLACEMENT_PARTITIONED ? 2 : 1);
 	ck_assert_double_eq(plan_offline_speed(plan), 1);
 	for (unsigned i = 0; i < m->ntasks; i++) {
 		ck_assert_int_ne(plan->tasks[i].cluster, NONE);
@@ -206,6 +207,19 @@ START_TEST(little_cores_take_what_fits)
 	plan = plan_of(m);
 	ck_assert_int_eq(plan->tasks[1].cluster, plan->cpus[1].cluster);
 	ck_assert_int_eq(plan->tasks[2].cluster, plan->cpus[1].cluster);
+}
+
+START_TEST(a_budget_never_falls_below_the_wcet)
+{
+	struct model *m = new_model(1);
+
+	m->platform.types[0].capacity = 1;
+	add_task(m, MAX_PERIOD_NS, MAX_PERIOD_NS, MAX_PERIOD_NS);
+
+	const struct plan *plan = plan_of(m);
+
+	ck_assert(!plan->admitted);
+	ck_assert_int_eq(plan->tasks[0].budget_ns, MAX_PERIOD_NS * FULL_CAPACITY);
 }
 
 START_TEST(only_pace_partitions_by_itself)
@@ -308,6 +322,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tcase, tasks_may_be_absent, 0, PLACEMENT_COUNT);
 	tcase_add_test(tcase, offline_and_capped_cpus_count);
 	tcase_add_loop_test(tcase, little_cores_take_what_fits, 0, PLACEMENT_COUNT);
+	tcase_add_test(tcase, a_budget_never_falls_below_the_wcet);
 	tcase_add_test(tcase, only_pace_partitions_by_itself);
 	tcase_add_test(tcase, pace_stays_global_where_no_partition_exists);
 	tcase_add_test(tcase, a_partition_is_even);
