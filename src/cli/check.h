@@ -13,6 +13,7 @@ struct prospect {
 	bool simulated; /* not where admission would refuse to run it */
 	enum placement placement;
 	double offline_speed;
+	uint64_t misses;
 	double power_mw;
 	double energy_vs_max;
 };

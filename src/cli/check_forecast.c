@@ -63,6 +63,7 @@ static int simulate(const struct simulation *sim, struct prospect *prospect)
 	if (!ledger)
 		return -ENOMEM;
 	prospect->simulated = true;
+	prospect->misses = ledger->misses;
 	prospect->power_mw = ledger->energy_mj * NSEC_PER_SEC / (double)sim->duration_ns;
 	ledger_destroy(ledger);
 	return 0;

@@ -91,10 +91,11 @@ static json_t *with_forecast(json_t *out, const struct forecast *forecast)
 		ratios =
 			with(ratios, policy_names[policy], real_if(p->simulated, p->energy_vs_max));
 		policies = with(policies, policy_names[policy],
-				json_pack("{sb ss sf so}", "admitted", p->admitted, "placement",
+				json_pack("{sb ss sf so sI}", "admitted", p->admitted, "placement",
 					  placement_names[p->placement], "offline_speed",
 					  p->offline_speed, "mean_power_mw",
-					  real_if(p->simulated, p->power_mw)));
+					  real_if(p->simulated, p->power_mw), "deadline_misses",
+					  (json_int_t)p->misses));
 	}
 	out = with(out, "energy_vs_max", ratios);
 	out = with(out, "energy_source", json_string("modelled"));

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The findings of `mora check`, for people. */
+#include <inttypes.h>
 #include <stdio.h>
 
 #include "analysis/explain.h"
@@ -99,12 +100,16 @@ static void print_forecast(const struct findings *f)
 		const struct prospect *p = &f->forecast.prospects[policy];
 
 		printf("%c %-8s ", policy == f->plan->policy ? '*' : ' ', policy_names[policy]);
-		if (p->simulated)
-			printf("%6.1f%% %9.1f mW  %-12s %.3g%s\n", 100 * p->energy_vs_max,
-			       p->power_mw, placement_names[p->placement], p->offline_speed,
-			       p->admitted ? "" : " (not admitted)");
-		else
+		if (!p->simulated) {
 			puts("not admitted");
+			continue;
+		}
+		printf("%6.1f%% %9.1f mW  %-12s %.3g%s", 100 * p->energy_vs_max, p->power_mw,
+		       placement_names[p->placement], p->offline_speed,
+		       p->admitted ? "" : ", not admitted");
+		if (p->misses)
+			printf(", deadlines missed: %" PRIu64, p->misses);
+		putchar('\n');
 	}
 }
 

@@ -50,6 +50,14 @@ expect_json out '.policy == "pace" and .placement == "partitioned" and (.cluster
 expect_status 1 mora check "$top_srcdir/etc/sets/paper.ini"
 expect_text out 'With admission = off'
 
+# Energy that is saved by falling behind does not pass for a saving.
+write_set 0 xscale 10ms 10ms 10ms
+printf '[scheduler]\nadmission = off\n' >>set.ini
+expect_status 1 mora check set.ini --json
+expect_json out '.policies.mora.deadline_misses > 0'
+expect_status 1 mora check set.ini
+expect_text out 'not admitted, deadlines missed: '
+
 write_set 0 raspberry-pi 1ms
 expect_status 0 mora check set.ini
 expect_text out 'Slowing down pays little'
