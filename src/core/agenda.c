@@ -3,15 +3,22 @@
 
 #include "core/agenda.h"
 
+#define NOWHERE UINT32_MAX
+
 bool agenda_init(struct agenda *a, unsigned capacity)
 {
 	a->items = calloc(capacity + 1, sizeof(*a->items));
 	a->places = calloc(capacity + 1, sizeof(*a->places));
 	a->len = 0;
-	if (a->items && a->places)
-		return true;
-	agenda_free(a);
-	return false;
+	if (!a->items || !a->places) {
+		agenda_free(a);
+		return false;
+	}
+	for (unsigned task = 0; task < capacity; task++) {
+		a->items[task] = (struct agenda_item){ NEVER, task };
+		a->places[task] = NOWHERE;
+	}
+	return true;
 }
 
 void agenda_free(struct agenda *a)
@@ -29,7 +36,7 @@ static bool before(struct agenda_item x, struct agenda_item y)
 static void put(struct agenda *a, unsigned at, struct agenda_item item)
 {
 	a->items[at] = item;
-	a->places[item.task] = at + 1;
+	a->places[item.task] = at;
 }
 
 /* Fills the hole @at with @item, moving it up or down to where it belongs. */
@@ -52,13 +59,13 @@ void agenda_set(struct agenda *a, unsigned task, nsec_t time_ns)
 	unsigned place = a->places[task];
 
 	if (time_ns < NEVER) {
-		unsigned at = place ? place - 1 : a->len++;
+		unsigned at = place != NOWHERE ? place : a->len++;
 
 		sift(a, at, (struct agenda_item){ time_ns, task });
-	} else if (place) {
-		a->places[task] = 0;
-		if (place - 1 < --a->len)
-			sift(a, place - 1, a->items[a->len]);
+	} else if (place != NOWHERE) {
+		a->places[task] = NOWHERE;
+		if (place < --a->len)
+			sift(a, place, a->items[a->len]);
 	}
 }
 

@@ -14,11 +14,12 @@ struct agenda_item {
 /* A binary heap. Equal instants come in the order of the tasks. */
 struct agenda {
 	struct agenda_item *items;
-	unsigned *places; /* by task: its place in items, plus 1; 0 if it has none */
+	unsigned *places; /* by task: its place in items, if it has one */
 	unsigned len;
 };
 
-/* For task indices below @capacity. Returns false if memory is short. */
+/* For task indices below @capacity. It touches all its memory, and returns false if that is short.
+ */
 bool agenda_init(struct agenda *a, unsigned capacity);
 void agenda_free(struct agenda *a);
 

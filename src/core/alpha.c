@@ -111,7 +111,11 @@ void alpha_settle(struct engine *e, struct cluster *c)
 		if (!job->off.cpu) {
 			while (c->cpus[next_free]->offline)
 				next_free++;
-			alpha_seat(job, c->cpus[next_free], now_ns);
+
+			/* The overhead runs from the release, however late we hear of it. */
+			alpha_seat(job, c->cpus[next_free],
+				   now_ns -
+					   (now_ns == job->off.arrival_ns ? job->off.delay_ns : 0));
 		}
 		c->next_end_ns = min64(c->next_end_ns, job->off.end_ns);
 	}

@@ -88,6 +88,7 @@ void domain_report(const struct engine *e, const struct domain *domain)
 static void domain_update(const struct engine *e, struct domain *domain)
 {
 	int busy = NONE, idle = NONE;
+	int64_t top = MAX_LEVELS;
 	nsec_t ready_ns = e->now_ns;
 
 	for (const struct cpu *cpu = domain->cpus; cpu; cpu = cpu->next_in_domain) {
@@ -95,13 +96,17 @@ static void domain_update(const struct engine *e, struct domain *domain)
 			busy = (int)cpu->level;
 			ready_ns = cpu->ready_ns;
 		}
-		if (cpu->cluster && cpu->cluster->idle_level > idle)
-			idle = cpu->cluster->idle_level;
+		if (cpu->cluster) {
+			idle = (int)max64(idle, cpu->cluster->idle_level);
+			top = min64(top, cpu->top_level);
+		}
 	}
 
 	int level = busy != NONE ? busy : idle;
 
-	if (level == NONE || level == (int)domain->level)
+	if (level == NONE)
+		level = (int)min64(domain->level, top);
+	if (level == (int)domain->level)
 		return;
 	if (domain->raised_ns <= e->now_ns)
 		domain->old_level = domain->level;

@@ -123,7 +123,13 @@ void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t rel
 		if (job->off.queued)
 			alpha_remove(job);
 		budget_grant(e, job, release_ns);
-	} else if (!job->off.queued) {
+		job->off.arrival_ns = e->now_ns;
+		job->off.delay_ns =
+			min64(e->now_ns - max64(release_ns, job->ended_ns), e->overhead_ns);
+	} else if (job->off.queued) {
+		/* Its dispatch starts now, however long that budget has held a CPU. */
+		job->off.fresh = false;
+	} else {
 		c->strays[c->nstrays++] = job;
 	}
 }
@@ -135,6 +141,7 @@ void engine_abandon(struct engine *e, unsigned task)
 	if (!job->live)
 		return;
 	job->live = false;
+	job->ended_ns = e->now_ns;
 	job->cluster->nlive--;
 	job->cluster->touched = true;
 	if (job->cpu)

@@ -66,27 +66,33 @@ unsigned pace_due_gear(const struct cluster *c)
 	return gears_find(&c->gears, c->due_khz, GEAR_REACH);
 }
 
-bool pace_stretch(struct engine *e, struct cpu *cpu)
+/* Stretches the job that holds @cpu, and returns its floor. */
+static unsigned steal(const struct engine *e, const struct cpu *cpu)
 {
 	struct job *job = cpu->offline;
 	struct cluster *c = job->cluster;
+
+	update_expected(job);
+
+	struct outlook outlook = slack_outlook(e, job);
+
+	stretch_to(e, job, min64(outlook.limit_ns, outlook.end_ns));
+	c->due_khz = outlook.due_khz;
+
+	/* Time that no other job can use is worth nothing. */
+	if (c->queue_len == 1 && job->off.end_ns <= outlook.release_ns)
+		return 0;
+	return (unsigned)min64(pace_due_gear(c), gears_find(&c->gears, outlook.ready_khz, 0));
+}
+
+bool pace_stretch(struct engine *e, struct cpu *cpu)
+{
 	unsigned floor = cpu->floor;
 
-	if (c->steals && !c->nstrays) {
-		update_expected(job);
-
-		struct outlook o = slack_outlook(e, job);
-
-		c->due_khz = o.due_khz;
-
-		unsigned due = pace_due_gear(c);
-		unsigned ready = gears_find(&c->gears, o.ready_khz, 0);
-
-		stretch_to(e, job, min64(o.limit_ns, o.end_ns));
-		cpu->floor = due < ready ? due : ready;
-	} else if (!c->steals) {
-		stretch_to(e, job, mote_limit(e, job));
-	}
+	if (!cpu->cluster->steals)
+		stretch_to(e, cpu->offline, mote_limit(e, cpu->offline));
+	else if (!cpu->cluster->nstrays)
+		cpu->floor = steal(e, cpu);
 	return cpu->floor != floor;
 }
 

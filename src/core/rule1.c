@@ -10,6 +10,14 @@ static bool fits(const struct job *job, unsigned level, nsec_t window_ns)
 	return work_in(window_ns, cluster_khz(job->cluster, level)) >= job->rem;
 }
 
+/* In an admitted plan, a budget reaches past its deadline only after we were late. */
+static nsec_t latest_end(const struct engine *e, const struct job *job)
+{
+	if (!e->plan->admitted)
+		return job->off.end_ns;
+	return min64(job->off.end_ns, job->deadline_ns - e->overhead_ns);
+}
+
 /*
  * The last instant at which a job that runs at @level from @ready_ns can switch to top speed and
  * still do its worst case within its budget; NEVER if it need not. This, and not the policy's
@@ -19,7 +27,7 @@ static nsec_t last_safe_instant(const struct engine *e, const struct job *job, u
 				nsec_t ready_ns)
 {
 	const struct cluster *c = job->cluster;
-	nsec_t window_ns = job->off.end_ns - ready_ns;
+	nsec_t window_ns = latest_end(e, job) - ready_ns;
 
 	if (level >= c->top_level || fits(job, level, window_ns))
 		return NEVER;

@@ -11,26 +11,22 @@ struct loan {
 	double saving_pj;
 };
 
-/* Steps 3 to 5: what @job would save with @cpu until @until_ns. */
-static struct loan appraise(const struct engine *e, const struct cpu *cpu, struct job *job,
-			    nsec_t until_ns)
+double rule2_saving(const struct engine *e, const struct cpu *cpu, const struct job *job,
+		    nsec_t until_ns)
 {
 	nsec_t own_ns = job->off.budget_ns - e->overhead_ns;
 	nsec_t lent_ns = until_ns - e->now_ns - e->overhead_ns;
-	struct loan loan = { job, until_ns, 0 };
 
-	if (e->paces) {
-		loan.saving_pj = pace_saving(job, own_ns, lent_ns);
-		return loan;
-	}
+	if (e->paces)
+		return pace_saving(job, own_ns, lent_ns);
 
 	unsigned without = speed_for(e, cpu, job, own_ns).level;
 	unsigned with = speed_for(e, cpu, job, own_ns + lent_ns).level;
 
-	if (with != without)
-		loan.saving_pj = energy_of(job, job->rem, without) -
-				 energy_of(job, job->rem, with) - energy_of_dispatch(e, job, with);
-	return loan;
+	if (with == without)
+		return 0;
+	return energy_of(job, job->rem, without) - energy_of(job, job->rem, with) -
+	       energy_of_dispatch(e, job, with);
 }
 
 /* Step 7. The job's own budget is untouched, so any speed is safe. */
@@ -78,7 +74,7 @@ static struct loan best_loan(const struct engine *e, const struct cluster *c, co
 		if (until_ns - e->now_ns <= 2 * e->overhead_ns)
 			continue;
 
-		struct loan loan = appraise(e, cpu, job, until_ns);
+		struct loan loan = { job, until_ns, rule2_saving(e, cpu, job, until_ns) };
 
 		if (!best.job || (loan.saving_pj > 0 && loan.saving_pj > best.saving_pj))
 			best = loan;

@@ -10,5 +10,9 @@ void rule1_apply(struct engine *e, struct cluster *c);
 /* Lends the CPUs that are still free to jobs that wait. */
 void rule2_apply(struct engine *e, struct cluster *c);
 
+/* Steps 3 to 5: the picojoules that a waiting job would save with @cpu until @until_ns. */
+double rule2_saving(const struct engine *e, const struct cpu *cpu, const struct job *job,
+		    nsec_t until_ns);
+
 /* Brings a running job to top speed, unless it has no time left for the switch. */
 void rule1_hurry(struct engine *e, struct cpu *cpu);

@@ -2,7 +2,7 @@
 #include "core/slack.h"
 
 /*
- * Slack is shared in proportion to worst cases, and those of later jobs count only so much, since
+ * Slack is shared in proportion to expected work, and that of later jobs counts only so much, since
  * they will also inherit what this job leaves. It was chosen by experiment.
  */
 #define LATER_WEIGHT 0.25
@@ -74,7 +74,7 @@ struct outlook slack_outlook(const struct engine *e, const struct job *job)
 {
 	const struct cluster *c = job->cluster;
 	nsec_t release_ns = sort_members(c, e->now_ns);
-	double overhead_ns = (double)e->overhead_ns, ready = job->pace.expected;
+	double overhead_ns = (double)e->overhead_ns, own = job->pace.expected, ready = own;
 	double own_ns = (double)job->rem / cluster_top_khz(c) + overhead_ns;
 	double limit_ns = (double)NEVER, share_ns = (double)NEVER, due_khz = 0;
 	struct demand d = { 0 };
@@ -100,8 +100,8 @@ struct outlook slack_outlook(const struct engine *e, const struct job *job)
 			continue;
 
 		double free_ns = d.at_ns - d.worst_ns;
-		double share = (free_ns - overhead_ns - own_ns) * own_ns /
-			       (own_ns + LATER_WEIGHT * d.worst_ns);
+		double share = (free_ns - overhead_ns - own_ns) * own /
+			       (own + LATER_WEIGHT * (d.expected - own));
 
 		if (free_ns < limit_ns)
 			limit_ns = free_ns;
@@ -114,6 +114,7 @@ struct outlook slack_outlook(const struct engine *e, const struct job *job)
 		.limit_ns = e->now_ns + (nsec_t)(limit_ns + 0.5) - e->overhead_ns,
 		.end_ns = e->now_ns + (nsec_t)(own_ns + share_ns + 0.5),
 		.due_khz = due_khz,
+		.release_ns = release_ns,
 		.ready_khz = ready / (double)(release_ns - e->now_ns),
 	};
 }

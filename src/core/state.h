@@ -7,9 +7,11 @@
 
 /* A job's place in the offline schedule. It outlives a job that completes early. */
 struct offline_job {
-	int64_t key;	  /* the lower, the higher its priority */
-	nsec_t budget_ns; /* while it waits: rem_off / s_off, and its next dispatch */
-	nsec_t since_ns;  /* these two while it holds a CPU */
+	int64_t key;	   /* the lower, the higher its priority */
+	nsec_t budget_ns;  /* while it waits: rem_off / s_off, and its next dispatch */
+	nsec_t arrival_ns; /* when we heard of its release, */
+	nsec_t delay_ns;   /* and how much of its first dispatch was over by then */
+	nsec_t since_ns;   /* these two while it holds a CPU */
 	nsec_t end_ns;
 	struct cpu *cpu;
 	uint32_t khz; /* s_off, for those who watch */
@@ -55,6 +57,7 @@ struct job {
 	uint64_t number;
 	nsec_t deadline_ns;
 	nsec_t granted_ns; /* when the task was last granted a budget: as a rule, the release */
+	nsec_t ended_ns;   /* of the task's last job */
 
 	bool live;	   /* released, and not completed in the actual schedule */
 	bool unguaranteed; /* it, or a job before it, used more than the task was granted */

@@ -200,6 +200,14 @@ static void requeue(struct engine *e, struct job *job)
 	}
 }
 
+/* It also touches the task's share of the other arrays, so that no job meets a page fault. */
+static void add_member(struct cluster *c, struct job *job)
+{
+	c->queue[c->nmembers] = NULL;
+	c->strays[c->nmembers] = NULL;
+	c->members[c->nmembers++] = job;
+}
+
 static void join_task(struct engine *e, unsigned index)
 {
 	const struct plan_task *task = &e->plan->tasks[index];
@@ -218,7 +226,7 @@ static void join_task(struct engine *e, unsigned index)
 	job->task = task;
 	job->wcet = wcet_under(e, e->plan, task);
 	job->cluster = &e->clusters[task->cluster];
-	job->cluster->members[job->cluster->nmembers++] = job;
+	add_member(job->cluster, job);
 	if (e->paces)
 		pace_join(e, job);
 	if (job->live)
