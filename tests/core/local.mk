@@ -1,1 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0-only
+check_LIBRARIES += tests/core/librig.a
+tests_core_librig_a_SOURCES = \
+	tests/core/audit.c tests/core/audit.h \
+	tests/core/draw.c tests/core/draw.h \
+	tests/core/invariant.c tests/core/invariant.h \
+	tests/core/rig.c tests/core/rig.h \
+	tests/core/scenario.c tests/core/scenario.h
+CORE_TEST_LIBS = tests/core/librig.a $(TEST_LIBS)
+
+UNIT_TESTS += \
+	tests/core/agenda \
+	tests/core/changes \
+	tests/core/pace \
+	tests/core/properties \
+	tests/core/rules
+tests_core_agenda_LDADD = $(CORE_TEST_LIBS)
+tests_core_changes_LDADD = $(CORE_TEST_LIBS)
+tests_core_pace_LDADD = $(CORE_TEST_LIBS)
+tests_core_properties_LDADD = $(CORE_TEST_LIBS)
+tests_core_rules_LDADD = $(CORE_TEST_LIBS)

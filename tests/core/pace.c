@@ -1,0 +1,249 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+#include <string.h>
+
+#include "core/rig.h"
+#include "core/scenario.h"
+#include "core/state.h"
+#include "support/suite.h"
+
+static void assert_gears(const struct processor *p, unsigned top_level, const char *levels)
+{
+	char found[MAX_GEARS + 1] = "";
+	struct gears gears;
+
+	gears_init(&gears, p, top_level);
+	for (unsigned k = 0; k < gears.count; k++)
+		found[k] = (char)('0' + gears.gear[k].level);
+	ck_assert_str_eq(found, levels);
+}
+
+/* Each unit of work costs less at the top than below it. */
+static const struct processor concave = {
+	"concave",
+	FULL_CAPACITY,
+	3,
+	{ { 400000, 300, 10 }, { 700000, 400, 10 }, { 1000000, 500, 10 } }
+};
+
+START_TEST(gears_are_the_hull_above_the_critical_speed)
+{
+	assert_gears(&processor_xscale, 4, "01234");
+	assert_gears(&processor_xscale, 2, "012");
+	assert_gears(&processor_uneven, 6, "13456");
+	assert_gears(&processor_uneven, 2, "12");
+	assert_gears(&concave, 2, "2");
+}
+END_TEST
+
+START_TEST(a_long_table_keeps_its_ends_and_its_order)
+{
+	struct processor p = { .nlevels = MAX_LEVELS };
+	struct gears gears;
+
+	for (unsigned i = 0; i < MAX_LEVELS; i++)
+		p.levels[i] = (struct level){ 50000 * (i + 1), pow(i + 1, 3), 0 };
+	gears_init(&gears, &p, MAX_LEVELS - 1);
+	ck_assert_uint_eq(gears.count, MAX_GEARS);
+	ck_assert_uint_eq(gears.gear[0].level, 0);
+	ck_assert_uint_eq(gears.gear[MAX_GEARS - 1].level, MAX_LEVELS - 1);
+	for (unsigned k = 1; k < MAX_GEARS; k++)
+		ck_assert_double_gt(gears.gear[k].price_mw, gears.gear[k - 1].price_mw);
+}
+END_TEST
+
+START_TEST(the_learner_follows_a_change)
+{
+	struct profile p;
+
+	profile_init(&p);
+	ck_assert_double_eq_tol(profile_beyond(&p, 0), PROFILE_BINS / 2.0, 1e-3);
+	for (unsigned i = 0; i < 100000; i++)
+		profile_learn(&p, 2.5);
+	ck_assert_double_eq_tol(profile_beyond(&p, 0), 2.5, 0.01);
+	ck_assert_double_lt(profile_chance(&p, 3), 0.001);
+	for (unsigned i = 0; i < 100; i++)
+		profile_learn(&p, 12);
+	ck_assert_double_eq_tol(profile_beyond(&p, 0), 12, 0.5);
+}
+END_TEST
+
+/* The least of expected energy plus @lambda_mw times worst-case time, each bin by itself. */
+static double dual_bound(const struct profile *p, const struct processor *processor,
+			 double lambda_mw)
+{
+	double sum = 0;
+
+	for (unsigned bin = 0; bin < PROFILE_BINS; bin++) {
+		double least = INFINITY;
+
+		for (const struct level *l = processor->levels;
+		     l < processor->levels + processor->nlevels; l++)
+			least = fmin(least,
+				     (p->reached[bin] * (l->run_mw - processor->levels[0].idle_mw) +
+				      lambda_mw) /
+					     l->freq_khz);
+		sum += least;
+	}
+	return sum;
+}
+
+/* No profile over any levels can cost less than a dual bound, so one that meets it is the best. */
+START_TEST(a_profile_fits_and_none_costs_less)
+{
+	const struct processor *processor = _i % 2 ? &processor_uneven : &processor_xscale;
+	struct random r = { (uint64_t)_i };
+	double window = PROFILE_BINS * (1 + 3 * random_real(&r)) / processor_top_khz(processor);
+	double until[MAX_GEARS], from = 0, time = 0, energy = 0, bound = 0;
+	struct profile p;
+	struct gears gears;
+
+	gears_init(&gears, processor, processor->nlevels - 1);
+	profile_init(&p);
+	for (int i = 0; i < _i; i++)
+		profile_learn(&p, PROFILE_BINS * pow(random_real(&r), 1 + _i % 3));
+	profile_solve(&p, &gears);
+	profile_read(&p, &gears, 0,
+		     (struct allowance){
+			     window - (double)PROFILE_BINS / processor_top_khz(processor), 0, 0 },
+		     until);
+
+	for (unsigned k = 0; k < gears.count; from = until[k++]) {
+		const struct gear *gear = &gears.gear[k];
+
+		ck_assert_double_ge(until[k], from);
+		time += (until[k] - from) / gear->khz;
+		energy += (profile_beyond(&p, from) - profile_beyond(&p, until[k])) / gear->khz *
+			  (processor->levels[gear->level].run_mw - gears.idle_mw);
+	}
+	for (unsigned i = 0; i < 2000; i++) {
+		double lambda_mw = 0.001 * pow(1.008, i);
+
+		bound = fmax(bound, dual_bound(&p, processor, lambda_mw) - lambda_mw * window);
+	}
+	ck_assert_double_le(time, window * (1 + 1e-9));
+	ck_assert_double_le(energy, bound * 1.002);
+}
+END_TEST
+
+static struct scenario lone_task(double wcet, double actual)
+{
+	return (struct scenario){ POLICY_PACE, .lowest_speed = true, .duration = 10000,
+				  .tasks = { { wcet, 10, actual, 10 } } };
+}
+
+static double mean_mw(const struct scenario *s)
+{
+	return scenario_run(s)->energy_mj / s->duration * 1000;
+}
+
+START_TEST(a_speed_between_levels_is_a_mix_of_its_neighbours)
+{
+	struct scenario s = lone_task(7, 7);
+
+	ck_assert_double_eq_tol(mean_mw(&s), (400 + 900) / 2.0, 3);
+}
+END_TEST
+
+START_TEST(jobs_that_end_early_never_reach_the_fast_part)
+{
+	struct scenario s = lone_task(8, 1);
+
+	/* 2.5 ms at 400 MHz leave time for the other 7 ms of the worst case. */
+	ck_assert_double_le(mean_mw(&s), 0.25 * 170 + 0.75 * 40 + 1);
+}
+END_TEST
+
+START_TEST(where_slowing_does_not_pay_it_runs_and_idles)
+{
+	struct scenario s = lone_task(3, 3);
+
+	s.processor = &concave;
+	s.duration = 20;
+	assert_schedule(&s, "0:1 0-3@1000, 0:1 10-13@1000");
+}
+END_TEST
+
+START_TEST(it_idles_at_the_level_of_least_power)
+{
+	struct scenario s = lone_task(1, 1);
+	double busy = 1999999.0 / 433333 / 10;
+
+	s.processor = &processor_uneven;
+	ck_assert_double_eq_tol(mean_mw(&s), busy * 178 + (1 - busy) * 30, 0.01);
+}
+END_TEST
+
+START_TEST(a_switch_that_cannot_repay_its_overhead_is_not_made)
+{
+	struct scenario s = lone_task(4, 4);
+
+	/* A mix of 400 and 600 MHz would just fit, and cost more than 600 MHz throughout. */
+	s.overhead = 1.05;
+	ck_assert_uint_le(scenario_run(&s)->switches, 20);
+	s.overhead = 0.1;
+	ck_assert_uint_ge(scenario_run(&s)->switches, 1900);
+}
+END_TEST
+
+START_TEST(an_idle_cpu_runs_a_job_that_waits_on_another)
+{
+	const struct outcome *outcome = scenario_run(&(struct scenario){
+		POLICY_PACE, .placement = PLACEMENT_PARTITIONED, .ncpus = 2, .duration = 20,
+		.tasks = { { 9, 10, 0.1 }, { 4, 10 }, { 8, 20 } } });
+
+	ck_assert_ptr_nonnull(strstr(outcome->schedule, "0:3 "));
+	ck_assert_ptr_nonnull(strstr(outcome->schedule, "1:3 "));
+}
+END_TEST
+
+START_TEST(a_task_that_never_releases_is_not_expected_to)
+{
+	struct scenario s = lone_task(1, 1), beside_silent = s;
+
+	beside_silent.tasks[1] = (struct scenario_task){ 70, 100, .offset = 2 * s.duration };
+	ck_assert_double_eq_tol(mean_mw(&beside_silent), mean_mw(&s), 1);
+}
+END_TEST
+
+START_TEST(what_was_learned_stays_with_the_serial)
+{
+	struct rig *rig = rig_create(POLICY_PACE, 1);
+
+	rig->tasks[0].habit = HABIT_WCET;
+	rig_run(rig, NSEC_PER_SEC);
+	for (unsigned replaced = 0; replaced < 2; replaced++) {
+		rig_silence(rig, 0);
+		rig->set.tasks[0].serial += replaced;
+		rig_propose(rig, true);
+		rig_run(rig, 1);
+
+		double mean = profile_beyond(rig->engine->jobs[0].pace.profile, 0) / PROFILE_BINS;
+
+		ck_assert_double_eq_tol(mean, replaced ? 0.5 : 1, 0.1);
+	}
+	rig_destroy(rig);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("pace");
+	TCase *tc = tcase_create("pace");
+
+	tcase_set_timeout(tc, 60);
+	tcase_add_test(tc, gears_are_the_hull_above_the_critical_speed);
+	tcase_add_test(tc, a_long_table_keeps_its_ends_and_its_order);
+	tcase_add_test(tc, the_learner_follows_a_change);
+	tcase_add_loop_test(tc, a_profile_fits_and_none_costs_less, 0, 30);
+	tcase_add_test(tc, a_speed_between_levels_is_a_mix_of_its_neighbours);
+	tcase_add_test(tc, jobs_that_end_early_never_reach_the_fast_part);
+	tcase_add_test(tc, where_slowing_does_not_pay_it_runs_and_idles);
+	tcase_add_test(tc, it_idles_at_the_level_of_least_power);
+	tcase_add_test(tc, a_switch_that_cannot_repay_its_overhead_is_not_made);
+	tcase_add_test(tc, an_idle_cpu_runs_a_job_that_waits_on_another);
+	tcase_add_test(tc, a_task_that_never_releases_is_not_expected_to);
+	tcase_add_test(tc, what_was_learned_stays_with_the_serial);
+	suite_add_tcase(suite, tc);
+	return suite;
+}

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Admitted sets never miss, whatever their jobs do. Each test runs once for each policy. */
+#include <stdlib.h>
+
+#include "core/rig.h"
+#include "sim/sim.h"
+#include "support/suite.h"
+
+#define RUN_NS (450 * NSEC_PER_MSEC)
+
+START_TEST(admitted_sets_never_miss)
+{
+	for (unsigned seed = 0; seed < scaled_count(_i == POLICY_PACE ? 3000 : 1000); seed++) {
+		struct rig *rig = rig_create((enum policy)_i, seed);
+
+		rig_run(rig, RUN_NS);
+		for (unsigned i = 0; i < rig->set.model.ntasks; i++)
+			rig_require(rig, rig->audit.tasks[i].completed >= 2, "a task did not run");
+		rig_expect_no_miss(rig);
+		rig_destroy(rig);
+	}
+}
+END_TEST
+
+START_TEST(overruns_cost_no_other_task_its_deadline)
+{
+	for (unsigned seed = 0; seed < scaled_count(200); seed++) {
+		struct rig *rig = rig_create((enum policy)_i, 1000000 + seed);
+
+		for (unsigned i = 0; i < rig->set.model.ntasks; i++)
+			if (i == 0 || one_in(&rig->random, 3))
+				rig->tasks[i].habit =
+					one_in(&rig->random, 3) ? HABIT_NEVER_ENDS : HABIT_OVERRUNS;
+		rig_run(rig, RUN_NS);
+
+		const struct audit_task *first = &rig->audit.tasks[0];
+		double owed_ns = (double)(rig->set.tasks[0].wcet_ns - 1) * 5;
+
+		if (rig->tasks[0].habit == HABIT_NEVER_ENDS) {
+			rig_require(rig, first->overruns == 1 && first->reported_misses == 1,
+				    "a job that never ends is not reported once");
+			rig_require(rig, first->earned_ns >= owed_ns,
+				    "it lost its task's later budgets");
+		}
+		rig_expect_no_miss(rig);
+		rig_destroy(rig);
+	}
+}
+END_TEST
+
+START_TEST(hurrying_costs_no_deadline)
+{
+	for (unsigned seed = 0; seed < scaled_count(200); seed++) {
+		struct rig *rig = rig_create((enum policy)_i, 2000000 + seed);
+		struct random *r = &rig->random;
+
+		rig->checks = CHECK_SAFETY;
+		while (rig->now_ns < RUN_NS) {
+			int64_t cpu = random_between(r, 0, rig->set.model.platform.ncpus - 1);
+
+			engine_hurry(rig->engine, (unsigned)cpu, one_in(r, 3));
+			rig_run(rig, random_between(r, 1, 4 * NSEC_PER_MSEC));
+		}
+		rig_expect_no_miss(rig);
+		rig_destroy(rig);
+	}
+}
+END_TEST
+
+static void simulate_and_audit(const struct drawn_set *set, const struct plan *plan, uint64_t seed)
+{
+	struct workload workloads[AUDIT_TASKS];
+	uint64_t completed = 0;
+	struct audit audit;
+
+	for (unsigned i = 0; i < set->model.ntasks; i++)
+		workloads[i] = (struct workload){ .min_ns = seed % 2 ? 1 : set->tasks[i].wcet_ns,
+						  .max_ns = set->tasks[i].wcet_ns,
+						  .max_delay_ns = set->tasks[i].period_ns / 2 };
+	audit_init(&audit, &set->model.platform, true);
+
+	struct ledger *ledger = sim_run(&(struct simulation){ .model = &set->model,
+							      .plan = plan,
+							      .workloads = workloads,
+							      .duration_ns = RUN_NS,
+							      .seed = seed,
+							      .sink = { audit_take, &audit } });
+
+	ck_assert_ptr_nonnull(ledger);
+	for (unsigned i = 0; i < set->model.ntasks; i++)
+		completed += audit.tasks[i].completed;
+	ck_assert_msg(!audit.fault, "%s, seed %u", audit.fault, (unsigned)seed);
+	ck_assert(audit.last_miss_ns < 0 && ledger->misses == 0 && ledger->overruns == 0);
+	ck_assert(completed <= ledger->jobs && completed + set->model.ntasks >= ledger->jobs);
+	ledger_destroy(ledger);
+}
+
+START_TEST(the_simulator_passes_the_audit)
+{
+	for (unsigned seed = 0; seed < scaled_count(100); seed++) {
+		struct random r = { seed };
+		struct drawn_set set;
+		struct plan *plan = draw_set(&set, (enum policy)_i, &r);
+
+		simulate_and_audit(&set, plan, seed);
+		free(plan);
+	}
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("properties");
+	TCase *tc = tcase_create("properties");
+
+	tcase_set_timeout(tc, scaled_count(300));
+	tcase_add_loop_test(tc, admitted_sets_never_miss, 0, POLICY_COUNT);
+	tcase_add_loop_test(tc, overruns_cost_no_other_task_its_deadline, 0, POLICY_COUNT);
+	tcase_add_loop_test(tc, hurrying_costs_no_deadline, 0, POLICY_COUNT);
+	tcase_add_loop_test(tc, the_simulator_passes_the_audit, 0, POLICY_COUNT);
+	suite_add_tcase(suite, tc);
+	return suite;
+}

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Drives the core in virtual time as the daemon would, on a drawn set, with an audit of its events
+ * and a check of its state after every decision. A test disturbs it between calls to rig_run().
+ */
+#pragma once
+
+#include "core/draw.h"
+#include "core/engine.h"
+
+enum habit {
+	HABIT_UNIFORM,
+	HABIT_WCET,
+	HABIT_BIMODAL,
+	HABIT_MISLEADING, /* long runs of short jobs, then the WCET on every task at once */
+	HABIT_GOOD_COUNT,
+	HABIT_OVERRUNS = HABIT_GOOD_COUNT,
+	HABIT_NEVER_ENDS,
+};
+
+enum checks {
+	CHECK_STRUCTURE,
+	CHECK_SAFETY, /* and all of the above */
+	CHECK_PAPER,
+};
+
+struct rig_task {
+	enum habit habit;
+	bool sporadic;
+	bool live;
+	uint64_t job;
+	nsec_t release_ns; /* of its job, or between two jobs of the next; NEVER if it has left */
+	nsec_t work_ns;
+};
+
+struct rig {
+	uint64_t seed;
+	struct random random;
+	struct drawn_set set;	  /* what the test wants; it changes this, and then proposes it */
+	struct drawn_set planned; /* what is in force */
+	struct plan *plan;
+	struct plan *proposal;
+	struct engine *engine;
+	struct audit audit;
+	struct rig_task tasks[AUDIT_TASKS];
+	enum checks checks;
+	nsec_t greatest_delay_ns; /* by which each call may be late */
+	nsec_t now_ns;
+	nsec_t adopted_ns;
+};
+
+/* Draws an admitted set whose tasks all keep within their WCET. */
+struct rig *rig_create(enum policy policy, uint64_t seed);
+void rig_destroy(struct rig *rig);
+
+void rig_run(struct rig *rig, nsec_t span_ns);
+
+/* Proposes the set if it is admitted or @at_once, and otherwise goes back to the one in force. */
+bool rig_propose(struct rig *rig, bool at_once);
+void rig_withdraw(struct rig *rig);
+
+/* The task's client is gone. */
+void rig_silence(struct rig *rig, unsigned task);
+
+/* Ends the jobs that are left, and fails unless every task that kept to its WCET was on time. */
+void rig_expect_no_miss(struct rig *rig);
+
+/* Fails with the seed. It is silent otherwise, since each passed check costs Check a write. */
+void rig_require(const struct rig *rig, bool holds, const char *fault);
