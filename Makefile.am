@@ -22,7 +22,7 @@ check_LIBRARIES =
 mora_SOURCES =
 dist_man_MANS =
 CLEANFILES =
-EXTRA_DIST = README.md bootstrap docs
+EXTRA_DIST = COPYING.MIT README.md bootstrap docs tests/package
 
 # Check programs and scripts that take no privilege and measure no time.
 UNIT_TESTS =
@@ -45,5 +45,6 @@ include examples/local.mk
 include etc/local.mk
 include systemd/local.mk
 include man/local.mk
+include debian/local.mk
 include bench/local.mk
 include tests/local.mk
