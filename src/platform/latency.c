@@ -73,14 +73,17 @@ int latency_of_wakeups(const struct platform *platform, struct wake_latency *res
 		}
 	}
 	*result = (struct wake_latency){ .real_time = true };
-	for (struct sleeper *s = sleepers; s < sleepers + started; s++) {
+	for (unsigned i = 0; i < started; i++) {
+		const struct sleeper *s = &sleepers[i];
+
 		pthread_join(s->thread, NULL);
 		if (s->pin_error < 0)
 			ret = error_set(err, s->pin_error,
 					"cannot run on CPU %u, which may be outside our cpuset",
 					s->cpu);
 		result->real_time &= s->real_time;
-		memmove(late_ns + count, s->late_ns, s->count * sizeof(*late_ns));
+		memmove(late_ns + count, late_ns + (size_t)i * WAKEUPS,
+			s->count * sizeof(*late_ns));
 		count += s->count;
 	}
 	if (count > 0) {

@@ -7,13 +7,13 @@ libinternal_a_SOURCES += \
 	src/platform/machine.c src/platform/machine.h \
 	src/platform/power.c src/platform/power.h \
 	src/platform/rapl.c src/platform/rapl.h \
-	src/platform/roster.c src/platform/roster.h \
 	src/platform/state.c src/platform/state.h \
 	src/platform/statedir.c src/platform/statedir.h \
 	src/platform/sysfs.c src/platform/sysfs.h \
 	src/platform/thread.c src/platform/thread.h \
 	src/platform/topology.c src/platform/topology.h \
 	src/platform/watch.c src/platform/watch.h \
+	src/platform/workerfile.c src/platform/workerfile.h \
 	src/platform/writer.c src/platform/writer.h
 
 mora_SOURCES += src/cli/doctor.c src/cli/doctor.h src/cli/doctor_machine.c src/cli/doctor_timing.c

@@ -12,10 +12,10 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "platform/machine.h"
-#include "platform/roster.h"
 #include "platform/state.h"
 #include "platform/statedir.h"
 #include "platform/sysfs.h"
+#include "platform/workerfile.h"
 
 #define RT_UNLIMITED (-1)
 #define RETRY_NS (20 * NSEC_PER_MSEC)
@@ -28,7 +28,7 @@
 
 struct machine {
 	struct statedir dir;
-	int roster_fd;
+	int workers_fd;
 };
 
 /* The first failure of steps that must all be tried. */
@@ -57,10 +57,11 @@ static void recover_workers(const struct statedir *dir, struct outcome *out)
 		return;
 	}
 	for (int i = 0; i < count; i++) {
-		int cpu = roster_cpu(entries[i]->d_name);
+		int cpu = workerfile_cpu(entries[i]->d_name);
 
 		if (cpu != NONE && !statedir_held(dir, LOCK_CPU + cpu, NULL))
-			succeeds(out, roster_restore(dir->fd, entries[i]->d_name, &out->latest));
+			succeeds(out,
+				 workerfile_restore(dir->fd, entries[i]->d_name, &out->latest));
 		free(entries[i]);
 	}
 	free(entries);
@@ -171,8 +172,8 @@ static int take_cpus(struct machine *m, const cpu_set_t *cpus, unsigned first, s
 	ret = lock_cpus(&m->dir, cpus, err);
 	if (ret < 0)
 		return ret;
-	m->roster_fd = roster_create(m->dir.fd, first, err);
-	return m->roster_fd < 0 ? m->roster_fd : 0;
+	m->workers_fd = workerfile_create(m->dir.fd, first, err);
+	return m->workers_fd < 0 ? m->workers_fd : 0;
 }
 
 static int claim(struct machine *m, const struct platform *platform, struct error *err)
@@ -325,19 +326,19 @@ int machine_take_governor(struct machine *machine, unsigned cpu, const cpu_set_t
 int machine_record_worker(struct machine *machine, unsigned index, const struct thread_state *state,
 			  struct error *err)
 {
-	return roster_record(machine->roster_fd, index, state, err);
+	return workerfile_record(machine->workers_fd, index, state, err);
 }
 
 void machine_forget_worker(struct machine *machine, unsigned index)
 {
-	roster_forget(machine->roster_fd, index);
+	workerfile_forget(machine->workers_fd, index);
 }
 
 int machine_release(struct machine *machine, struct error *err)
 {
 	int ret = statedir_enter(&machine->dir, err);
 
-	close(machine->roster_fd);
+	close(machine->workers_fd);
 	if (ret == 0) {
 		statedir_unlock_from(&machine->dir, LOCK_RT_LIMIT);
 		ret = recover(&machine->dir, err);

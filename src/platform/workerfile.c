@@ -3,8 +3,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "platform/roster.h"
 #include "platform/state.h"
+#include "platform/workerfile.h"
 
 #define PREFIX "workers."
 
@@ -39,7 +39,7 @@ static int write_slot(int fd, unsigned number, const union slot *slot, struct er
 	return error_errno(err, "cannot write the state file of workers");
 }
 
-int roster_create(int dir_fd, unsigned cpu, struct error *err)
+int workerfile_create(int dir_fd, unsigned cpu, struct error *err)
 {
 	struct state_header header;
 	union slot slot = { .text = { 0 } };
@@ -62,7 +62,7 @@ int roster_create(int dir_fd, unsigned cpu, struct error *err)
 	return ret;
 }
 
-int roster_record(int fd, unsigned index, const struct thread_state *state, struct error *err)
+int workerfile_record(int fd, unsigned index, const struct thread_state *state, struct error *err)
 {
 	union slot slot = { .text = { 0 } };
 
@@ -77,7 +77,7 @@ int roster_record(int fd, unsigned index, const struct thread_state *state, stru
 	return write_slot(fd, index + 1, &slot, err);
 }
 
-void roster_forget(int fd, unsigned index)
+void workerfile_forget(int fd, unsigned index)
 {
 	static const union slot vacant;
 	struct error ignored;
@@ -86,7 +86,7 @@ void roster_forget(int fd, unsigned index)
 	write_slot(fd, index + 1, &vacant, &ignored);
 }
 
-int roster_cpu(const char *name)
+int workerfile_cpu(const char *name)
 {
 	struct error ignored;
 	uint64_t cpu;
@@ -124,7 +124,7 @@ static int restore_workers(int fd, struct error *err)
 	return result;
 }
 
-int roster_restore(int dir_fd, const char *name, struct error *err)
+int workerfile_restore(int dir_fd, const char *name, struct error *err)
 {
 	union slot header = { .text = { 0 } };
 	int fd = openat(dir_fd, name, O_RDONLY | O_NOFOLLOW | O_CLOEXEC);

@@ -10,16 +10,16 @@
 #include "platform/thread.h"
 
 /* Returns its descriptor, or -errno. */
-int roster_create(int dir_fd, unsigned cpu, struct error *err);
+int workerfile_create(int dir_fd, unsigned cpu, struct error *err);
 
-int roster_record(int fd, unsigned index, const struct thread_state *state, struct error *err);
-void roster_forget(int fd, unsigned index);
+int workerfile_record(int fd, unsigned index, const struct thread_state *state, struct error *err);
+void workerfile_forget(int fd, unsigned index);
 
-/* The CPU after which the file @name is called, or NONE if it is no roster. */
-int roster_cpu(const char *name);
+/* The CPU after which the file @name is called, or NONE if it is no file of workers. */
+int workerfile_cpu(const char *name);
 
 /*
  * Gives each worker what it had, and removes the file. A worker that cannot have it is an error,
  * but is not kept for later, when it may have become another daemon's.
  */
-int roster_restore(int dir_fd, const char *name, struct error *err);
+int workerfile_restore(int dir_fd, const char *name, struct error *err);
