@@ -28,10 +28,9 @@ struct sysfs_path sysfs_path(const char *format, ...)
 	return path;
 }
 
-int sysfs_pread(int fd, char *text, size_t size)
+/* @len is what the read returned. */
+static int first_line(char *text, ssize_t len)
 {
-	ssize_t len = pread(fd, text, size - 1, 0);
-
 	text[len < 0 ? 0 : len] = '\0';
 	if (len < 0)
 		return -errno;
@@ -39,6 +38,12 @@ int sysfs_pread(int fd, char *text, size_t size)
 	return 0;
 }
 
+int sysfs_pread(int fd, char *text, size_t size)
+{
+	return first_line(text, pread(fd, text, size - 1, 0));
+}
+
+/* Files in debugfs refuse a pread(). */
 int sysfs_read(const char *path, char *text, size_t size)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -46,7 +51,7 @@ int sysfs_read(const char *path, char *text, size_t size)
 	text[0] = '\0';
 	if (fd < 0)
 		return -errno;
-	int ret = sysfs_pread(fd, text, size);
+	int ret = first_line(text, read(fd, text, size - 1));
 
 	close(fd);
 	return ret;
