@@ -6,21 +6,24 @@
 
 int64_t budget_key(const struct engine *e, const struct job *job)
 {
-	if (e->plan->priority == PRIORITY_DM)
+	if (e->plan->priority == PRIORITY_DM && !job->cluster->catching_up)
 		return job->task->deadline_ns * MAX_TASKS + job->index;
 	return job_grant_deadline(job);
 }
 
 void budget_grant(const struct engine *e, struct job *job, nsec_t due_ns)
 {
-	nsec_t budget_ns = e->paces ? pace_grant(job, due_ns) : job->task->budget_ns;
+	const struct cluster *c = job->cluster;
+	bool at_top = c->steals || c->catching_up;
 
+	if (e->paces)
+		pace_grant(job, due_ns);
 	job->granted_ns = due_ns;
 	job->rem = job->wcet;
-	job->offline_level = job->cluster->offline_level;
-	job->off.khz = job->cluster->offline_khz;
+	job->offline_level = at_top ? c->top_level : c->offline_level;
+	job->off.khz = at_top ? cluster_top_khz(c) : c->offline_khz;
 	job->off.key = budget_key(e, job);
-	alpha_insert(job, budget_ns + e->overhead_ns);
+	alpha_insert(job, (at_top ? job->top_ns : job->task->budget_ns) + e->overhead_ns);
 }
 
 void stray_remove(struct job *job)
@@ -69,7 +72,7 @@ static bool review(struct engine *e, struct job *job)
 {
 	nsec_t period_ns = job->task->period_ns;
 
-	if (job->rem > 0 && !job->unguaranteed) {
+	if (job_is_guaranteed(job)) {
 		/* We were late, not the job. It keeps its priority for what it is still owed. */
 		e->late_jobs++;
 		job->offline_level = job->cluster->top_level;
@@ -79,6 +82,7 @@ static bool review(struct engine *e, struct job *job)
 		return true;
 	}
 
+	job->unguaranteed = true;
 	if (job->done >= job->wcet)
 		job_report_overrun(e, job);
 	if (job->deadline_ns <= e->now_ns)

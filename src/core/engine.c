@@ -6,6 +6,7 @@
 #include "core/cpu.h"
 #include "core/lend.h"
 #include "core/pace.h"
+#include "core/prospect.h"
 #include "core/rules.h"
 #include "core/transition.h"
 
@@ -14,6 +15,7 @@ static bool allocate(struct engine *e, unsigned capacity)
 	e->cpus = calloc(e->ncpus, sizeof(*e->cpus));
 	e->domains = calloc(e->platform->ndomains, sizeof(*e->domains));
 	e->clusters = calloc(e->ncpus, sizeof(*e->clusters));
+	e->prospects = calloc(e->ncpus, sizeof(*e->prospects));
 	e->cpu_store = calloc(e->ncpus, sizeof(struct cpu *));
 	e->scratch_ns = calloc(e->ncpus, 2 * sizeof(*e->scratch_ns));
 	e->jobs = calloc(capacity + 1, sizeof(*e->jobs));
@@ -21,8 +23,9 @@ static bool allocate(struct engine *e, unsigned capacity)
 	e->member_store = calloc(capacity + 1, sizeof(struct job *));
 	e->queue_store = calloc(capacity + 1, sizeof(struct job *));
 	e->stray_store = calloc(capacity + 1, sizeof(struct job *));
-	return e->cpus && e->domains && e->clusters && e->cpu_store && e->scratch_ns && e->jobs &&
-	       e->profiles && e->member_store && e->queue_store && e->stray_store;
+	return e->cpus && e->domains && e->clusters && e->prospects && e->cpu_store &&
+	       e->scratch_ns && e->jobs && e->profiles && e->member_store && e->queue_store &&
+	       e->stray_store;
 }
 
 static void link_cpus(struct engine *e)
@@ -76,6 +79,7 @@ void engine_destroy(struct engine *e)
 	free(e->cpus);
 	free(e->domains);
 	free(e->clusters);
+	free(e->prospects);
 	free(e->cpu_store);
 	free(e->scratch_ns);
 	free(e->jobs);
@@ -197,6 +201,10 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 {
 	nsec_t wake_ns = NEVER;
 
+	if (c->catching_up && !c->queue_len) {
+		c->catching_up = false;
+		transition_update_hurry(e);
+	}
 	if (c->nstrays)
 		strays_review(e, c);
 	alpha_settle(e, c);
@@ -220,7 +228,7 @@ nsec_t engine_decide(struct engine *e)
 {
 	nsec_t wake_ns = NEVER;
 
-	if (e->proposal && (e->proposal_at_once || transition_is_safe(e, e->proposal)))
+	if (e->proposal && (prospect_assess(e, e->proposal) || e->proposal_at_once))
 		transition_adopt(e, e->proposal);
 	if (e->paces)
 		lend_settle(e);

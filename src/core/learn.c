@@ -32,14 +32,13 @@ void pace_join(struct engine *e, struct job *job)
 		profile_solve(p->profile, &c->gears);
 	p->solved_for = top;
 	p->bin_work = (double)job->wcet / PROFILE_BINS;
-	p->top_ns = time_for(job->wcet, top->freq_khz);
-	p->cost_ns = (double)(p->top_ns + 2 * e->overhead_ns);
+	p->cost_ns = (double)(job->top_ns + 2 * e->overhead_ns);
 	p->utilization = p->cost_ns / (double)job->task->period_ns;
 	update_means(job);
 	p->expected = p->mean_work;
 }
 
-nsec_t pace_grant(struct job *job, nsec_t due_ns)
+void pace_grant(struct job *job, nsec_t due_ns)
 {
 	struct pacing *p = &job->pace;
 	double periods = (double)(due_ns - job->granted_ns) / (double)job->task->period_ns;
@@ -49,7 +48,6 @@ nsec_t pace_grant(struct job *job, nsec_t due_ns)
 	else if (periods > 1 || p->activity < 1)
 		p->activity = 1 / ((1 - GAP_WEIGHT) / p->activity + GAP_WEIGHT * periods);
 	p->expected = p->mean_work;
-	return job->cluster->steals ? p->top_ns : job->task->budget_ns;
 }
 
 void pace_note(struct engine *e, struct job *job, work_t work)

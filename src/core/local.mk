@@ -15,6 +15,7 @@ libinternal_a_SOURCES += \
 	src/core/plan.h \
 	src/core/processor.c src/core/processor.h \
 	src/core/profile.c src/core/profile.h \
+	src/core/prospect.c src/core/prospect.h \
 	src/core/rule1.c src/core/rule2.c src/core/rules.h \
 	src/core/slack.c src/core/slack.h \
 	src/core/speed.c src/core/speed.h \

@@ -10,8 +10,8 @@
 /* Prepares a task for the plan in force; what was learned of it stays. */
 void pace_join(struct engine *e, struct job *job);
 
-/* A task is granted the budget due at @due_ns. Returns that budget, without overhead. */
-nsec_t pace_grant(struct job *job, nsec_t due_ns);
+/* A task is granted the budget due at @due_ns. */
+void pace_grant(struct job *job, nsec_t due_ns);
 
 /* Notes the @work of a completed job, for pace_reflect(). */
 void pace_note(struct engine *e, struct job *job, work_t work);

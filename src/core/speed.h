@@ -23,7 +23,7 @@ static inline bool policy_has_mote(enum policy policy)
 /* Whether @job runs at top speed under every policy: it is hurried, or its WCET did not hold. */
 static inline bool must_hurry(const struct job *job)
 {
-	return job->cluster->hurried || job->unguaranteed || job->rem == 0;
+	return job->cluster->hurried || !job_is_guaranteed(job);
 }
 
 /* The speed for @job on @cpu, when it has @window_ns in all, overhead aside, for its worst case. */

@@ -32,7 +32,6 @@ struct pacing {
 
 	struct profile *profile;
 	const struct level *solved_for; /* the top level, which settles the gears */
-	nsec_t top_ns;			/* its WCET at top speed */
 	double bin_work;
 
 	/* The work of its last job, in bins, while that waits to be learned. */
@@ -45,8 +44,9 @@ struct pacing {
 struct job {
 	struct offline_job off;
 	work_t wcet;
-	work_t rem;  /* what is left of the WCET that the task was last granted */
-	work_t done; /* credited to this job */
+	nsec_t top_ns; /* the time that it takes at top speed */
+	work_t rem;    /* what is left of the WCET that the task was last granted */
+	work_t done;   /* credited to this job */
 	const struct plan_task *task;
 	struct cluster *cluster;
 	struct cpu *cpu; /* where it runs in the actual schedule */
@@ -104,7 +104,8 @@ struct cluster {
 	struct cpu **cpus;
 	struct job **members; /* one for each of its tasks */
 	unsigned nmembers;
-	bool hurried;  /* one of its CPUs is, or a plan waits */
+	bool hurried;	  /* one of its CPUs is, a plan waits, or it is catching up */
+	bool catching_up; /* after a change of plan, as prospect.h tells */
 	bool reclaims; /* completed jobs keep their place in the alpha-queue, and Rule 2 applies */
 
 	/* The alpha-queue, by falling priority. */
@@ -128,6 +129,13 @@ struct cluster {
 	struct gears gears;
 };
 
+/* How a cluster of a proposed plan stands to the live jobs. */
+struct prospect {
+	bool lags;
+	bool catches_up;
+	double density;
+};
+
 struct engine {
 	const struct platform *platform;
 	const struct plan *plan;
@@ -146,6 +154,7 @@ struct engine {
 	struct domain *domains;
 	struct cluster *clusters;
 	struct job *jobs;
+	struct prospect *prospects;
 
 	bool paces;
 	struct profile *profiles;
@@ -168,6 +177,12 @@ static inline uint32_t cluster_khz(const struct cluster *c, unsigned level)
 static inline uint32_t cluster_top_khz(const struct cluster *c)
 {
 	return cluster_khz(c, c->top_level);
+}
+
+/* Whether it is live, and still within what its task was granted. */
+static inline bool job_is_guaranteed(const struct job *job)
+{
+	return job->live && !job->unguaranteed && job->rem > 0;
 }
 
 /* The deadline of the budget that the task was last granted. */

@@ -5,77 +5,8 @@
 #include "core/budget.h"
 #include "core/cpu.h"
 #include "core/pace.h"
+#include "core/prospect.h"
 #include "core/transition.h"
-
-/* The task that holds the index of @job in @plan, if it is the same task. */
-static const struct plan_task *successor(const struct plan *plan, const struct job *job)
-{
-	if ((unsigned)job->index >= plan->ntasks)
-		return NULL;
-
-	const struct plan_task *task = &plan->tasks[job->index];
-
-	return task->cluster != NONE && job->task && task->serial == job->serial ? task : NULL;
-}
-
-static work_t wcet_under(const struct engine *e, const struct plan *plan,
-			 const struct plan_task *task)
-{
-	const struct plan_cluster *c = &plan->clusters[task->cluster];
-	const struct processor *p = &e->platform->types[c->type];
-
-	return min64(work_in(task->wcet_ns, processor_top_khz(p)),
-		     work_in(task->budget_ns, p->levels[c->offline_level].freq_khz));
-}
-
-/* Whether @job can go on where it is, with no dispatch and no change of frequency. */
-static bool stays(const struct plan *plan, const struct job *job, const struct plan_task *task)
-{
-	if (!job->cpu)
-		return false;
-
-	const struct plan_cpu *cpu = &plan->cpus[job->cpu->index];
-
-	return cpu->cluster == task->cluster && cpu->top_level == job->cpu->level;
-}
-
-static nsec_t budget_left(const struct engine *e, const struct plan *plan, const struct job *job,
-			  const struct plan_task *task)
-{
-	return job->granted_ns + task->budget_ns + plan->overhead_ns - e->now_ns;
-}
-
-static nsec_t budget_needed(const struct engine *e, const struct plan *plan, const struct job *job,
-			    const struct plan_task *task)
-{
-	const struct plan_cluster *c = &plan->clusters[task->cluster];
-	uint32_t top_khz = e->platform->types[c->type].levels[c->top_level].freq_khz;
-	nsec_t dispatch_ns = stays(plan, job, task) ? max64(0, job->cpu->ready_ns - e->now_ns)
-						    : plan->overhead_ns;
-
-	return dispatch_ns + time_for(wcet_under(e, plan, task) - job->done, top_khz);
-}
-
-static bool can_follow(const struct engine *e, const struct plan *plan, const struct job *job)
-{
-	const struct plan_task *task = successor(plan, job);
-
-	if (!task)
-		return false;
-	if (job->unguaranteed || job->rem == 0)
-		return true;
-	return task->wcet_ns == job->task->wcet_ns && task->deadline_ns == job->task->deadline_ns &&
-	       &e->platform->types[plan->clusters[task->cluster].type] == job->cluster->processor &&
-	       budget_needed(e, plan, job, task) <= budget_left(e, plan, job, task);
-}
-
-bool transition_is_safe(const struct engine *e, const struct plan *plan)
-{
-	for (unsigned i = 0; i < e->njobs; i++)
-		if (e->jobs[i].live && !can_follow(e, plan, &e->jobs[i]))
-			return false;
-	return true;
-}
 
 /* Work counts in the cycles of a type of core, so a job that changes type must convert it. */
 static void convert_work(const struct engine *e, const struct plan *plan, struct job *job,
@@ -98,9 +29,9 @@ static void lift_jobs(struct engine *e, const struct plan *plan)
 {
 	for (unsigned i = 0; i < e->njobs; i++) {
 		struct job *job = &e->jobs[i];
-		const struct plan_task *task = successor(plan, job);
+		const struct plan_task *task = prospect_successor(plan, job);
 
-		if (job->cpu && (!task || job->unguaranteed || !stays(plan, job, task)))
+		if (job->cpu && (!task || job->unguaranteed || !prospect_stays(plan, job, task)))
 			cpu_vacate(job->cpu);
 		job->off = (struct offline_job){ 0 };
 		if (task)
@@ -108,6 +39,26 @@ static void lift_jobs(struct engine *e, const struct plan *plan)
 		else
 			*job = (struct job){ .index = (int)i };
 	}
+}
+
+static void set_policy(struct engine *e, unsigned index)
+{
+	const struct plan *plan = e->plan;
+	const struct plan_cluster *planned = &plan->clusters[index];
+	struct cluster *c = &e->clusters[index];
+
+	c->processor = &e->platform->types[planned->type];
+	c->top_level = planned->top_level;
+	c->offline_level = planned->offline_level;
+	c->offline_khz =
+		(uint32_t)llround(planned->offline_speed * processor_top_khz(c->processor));
+	c->idle_level = speed_when_idle(c, plan->policy);
+	c->steals =
+		e->paces && plan->priority == PRIORITY_EDF && planned->ncpus == 1 && planned->test;
+	c->reclaims = policy_reclaims(plan->policy) && !c->steals;
+	c->catching_up = e->prospects[index].catches_up;
+	if (e->paces)
+		gears_init(&c->gears, c->processor, c->top_level);
 }
 
 static void build_clusters(struct engine *e, const struct plan *plan)
@@ -123,13 +74,9 @@ static void build_clusters(struct engine *e, const struct plan *plan)
 			e->clusters[plan->tasks[i].cluster].queue_len++;
 
 	for (unsigned i = 0; i < plan->nclusters; i++) {
-		struct cluster *c = &e->clusters[i];
-		unsigned ntasks = c->queue_len;
+		unsigned ntasks = e->clusters[i].queue_len;
 
-		*c = (struct cluster){
-			.processor = &e->platform->types[plan->clusters[i].type],
-			.top_level = plan->clusters[i].top_level,
-			.offline_level = plan->clusters[i].offline_level,
+		e->clusters[i] = (struct cluster){
 			.cpus = &e->cpu_store[cpus_used],
 			.members = &e->member_store[jobs_used],
 			.queue = &e->queue_store[jobs_used],
@@ -138,16 +85,7 @@ static void build_clusters(struct engine *e, const struct plan *plan)
 			.unsettled = true,
 			.touched = true,
 		};
-		c->offline_khz = (uint32_t)llround(plan->clusters[i].offline_speed *
-						   processor_top_khz(c->processor));
-		c->steals = e->paces && plan->priority == PRIORITY_EDF &&
-			    plan->clusters[i].ncpus == 1 && plan->clusters[i].test;
-		c->reclaims = policy_reclaims(plan->policy) && !c->steals;
-		if (c->steals)
-			c->offline_khz = cluster_top_khz(c);
-		if (e->paces)
-			gears_init(&c->gears, c->processor, c->top_level);
-		c->idle_level = speed_when_idle(c, plan->policy);
+		set_policy(e, i);
 		cpus_used += plan->clusters[i].ncpus;
 		jobs_used += ntasks;
 	}
@@ -178,7 +116,7 @@ static void requeue(struct engine *e, struct job *job)
 	struct cluster *c = job->cluster;
 
 	c->nlive++;
-	job->rem = job->unguaranteed ? 0 : max64(0, job->wcet - job->done);
+	job->rem = job_is_guaranteed(job) ? max64(0, job->wcet - job->done) : 0;
 	if (job->rem == 0) {
 		if (job->cpu)
 			cpu_vacate(job->cpu);
@@ -189,8 +127,7 @@ static void requeue(struct engine *e, struct job *job)
 	job->offline_level = c->top_level;
 	job->off.khz = cluster_top_khz(c);
 	job->off.key = budget_key(e, job);
-	alpha_insert(job, max64(budget_left(e, e->plan, job, job->task),
-				budget_needed(e, e->plan, job, job->task)));
+	alpha_insert(job, prospect_budget(e, e->plan, job));
 	if (job->cpu) {
 		/* It has paid for its dispatch, and keeps top speed while it keeps the CPU. */
 		alpha_seat(job, job->cpu, e->now_ns);
@@ -222,10 +159,14 @@ static void join_task(struct engine *e, unsigned index)
 				     .time_ns = e->now_ns,
 				     .cpu = NONE,
 				     .value = llround(task->energy_factor * 1e6) });
+	} else if (task->period_ns < job->task->period_ns) {
+		/* The shorter period earns no budgets for the past. */
+		job->granted_ns = max64(job->granted_ns, e->now_ns - task->period_ns);
 	}
 	job->task = task;
-	job->wcet = wcet_under(e, e->plan, task);
+	job->wcet = prospect_wcet(e, e->plan, task);
 	job->cluster = &e->clusters[task->cluster];
+	job->top_ns = time_for(job->wcet, cluster_top_khz(job->cluster));
 	add_member(job->cluster, job);
 	if (e->paces)
 		pace_join(e, job);
@@ -237,7 +178,7 @@ void transition_update_hurry(struct engine *e)
 {
 	for (unsigned i = 0; i < e->nclusters; i++) {
 		struct cluster *c = &e->clusters[i];
-		bool hurried = e->proposal != NULL;
+		bool hurried = e->proposal || c->catching_up;
 
 		for (unsigned k = 0; k < c->ncpus; k++)
 			hurried |= c->cpus[k]->hurried;

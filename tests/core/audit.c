@@ -118,6 +118,9 @@ static void take_job_event(struct audit *a, const struct event *event)
 		task->completed++;
 		end_job(a, (unsigned)event->task, event->time_ns > task->deadline_ns);
 		break;
+	case EVENT_JOIN:
+		*task = (struct audit_task){ 0 };
+		break;
 	case EVENT_OVERRUN:
 		task->overruns++;
 		break;

@@ -35,13 +35,13 @@ static void change_something(struct rig *rig)
 	unsigned some = (unsigned)random_between(r, 0, model->ntasks - 1);
 	struct task *task = &model->tasks[some];
 
-	switch (random_between(r, 0, 4)) {
+	switch (random_between(r, 0, 5)) {
 	case 0:
 		add_task(rig);
 		break;
 	case 1:
 		/* Its successor wants its share at once. */
-		rig_silence(rig, some);
+		rig_expect_on_time(rig, some);
 		task->wcet_ns = 0;
 		if (one_in(r, 2))
 			add_task(rig);
@@ -51,6 +51,11 @@ static void change_something(struct rig *rig)
 				      div_up(task->wcet_ns * random_between(r, 2, 6), 4));
 		break;
 	case 3:
+		task->period_ns = draw_task(r, 1).period_ns;
+		task->deadline_ns = max64(task->wcet_ns, min64(task->deadline_ns, task->period_ns));
+		task->period_ns = max64(task->period_ns, task->deadline_ns);
+		break;
+	case 4:
 		model->scheduler.policy = (enum policy)random_between(r, 0, POLICY_COUNT - 1);
 		break;
 	default:
@@ -84,6 +89,9 @@ START_TEST(no_job_misses_across_a_change)
 		struct rig *rig = rig_create((enum policy)_i, 3000000 + seed);
 
 		rig->checks = CHECK_SAFETY;
+		if (one_in(&rig->random, 4))
+			rig->tasks[0].habit =
+				one_in(&rig->random, 2) ? HABIT_OVERRUNS : HABIT_NEVER_ENDS;
 		for (unsigned i = 0; i < CHANGES; i++) {
 			run_a_little(rig);
 			change_something(rig);

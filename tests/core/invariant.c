@@ -53,11 +53,6 @@ const char *invariant_structure(const struct engine *e)
 	return fault;
 }
 
-static bool is_guaranteed(const struct job *job)
-{
-	return job->live && !job->unguaranteed && job->rem > 0;
-}
-
 /* It finishes as it runs, or at top speed from its next review on. */
 static bool running_job_fits(const struct engine *e, const struct job *job)
 {
@@ -77,7 +72,7 @@ const char *invariant_safety(const struct engine *e)
 	for (unsigned i = 0; i < e->njobs; i++) {
 		const struct job *job = &e->jobs[i];
 
-		if (!is_guaranteed(job))
+		if (!job_is_guaranteed(job))
 			continue;
 		if (!job->off.queued)
 			return "a job within its WCET has no budget";
@@ -100,7 +95,7 @@ const char *invariant_paper(const struct engine *e)
 			off->cpu ? off->end_ns - max64(e->now_ns, off->since_ns + e->overhead_ns)
 				 : off->budget_ns - e->overhead_ns;
 
-		if (is_guaranteed(job) &&
+		if (job_is_guaranteed(job) &&
 		    job->rem > work_in(left_ns, cluster_khz(job->cluster, job->offline_level)))
 			return "rem > rem_off";
 	}

@@ -130,10 +130,16 @@ static void release(struct rig *rig, unsigned task)
 
 static void note_adoption(struct rig *rig)
 {
-	for (unsigned i = 0; i < rig->set.model.ntasks; i++)
-		if (task_present(&rig->set.tasks[i]) &&
-		    rig->set.tasks[i].serial != rig->planned.tasks[i].serial)
+	for (unsigned i = 0; i < rig->set.model.ntasks; i++) {
+		const struct task *is = &rig->set.tasks[i], *was = &rig->planned.tasks[i];
+		struct rig_task *t = &rig->tasks[i];
+
+		if (task_present(is) && is->serial != was->serial)
 			start_task(rig, i, draw_habit(&rig->random), true);
+		else if (!t->live && t->release_ns < NEVER)
+			t->release_ns =
+				max64(rig->now_ns, t->release_ns + is->period_ns - was->period_ns);
+	}
 	copy_set(&rig->planned, &rig->set);
 	free(rig->plan);
 	rig->plan = rig->proposal;
@@ -218,16 +224,19 @@ void rig_silence(struct rig *rig, unsigned task)
 	rig->tasks[task].release_ns = NEVER;
 }
 
+void rig_expect_on_time(struct rig *rig, unsigned task)
+{
+	const struct audit_task *seen = &rig->audit.tasks[task];
+
+	rig_silence(rig, task);
+	if (rig->tasks[task].habit >= HABIT_GOOD_COUNT)
+		return;
+	rig_require(rig, !seen->misses, "a deadline was missed");
+	rig_require(rig, !seen->reported_misses && !seen->overruns, "a good job was blamed");
+}
+
 void rig_expect_no_miss(struct rig *rig)
 {
-	for (unsigned i = 0; i < rig->planned.model.ntasks; i++) {
-		const struct audit_task *seen = &rig->audit.tasks[i];
-
-		rig_silence(rig, i);
-		if (rig->tasks[i].habit >= HABIT_GOOD_COUNT)
-			continue;
-		rig_require(rig, !seen->misses, "a deadline was missed");
-		rig_require(rig, !seen->reported_misses && !seen->overruns,
-			    "a good job was blamed");
-	}
+	for (unsigned i = 0; i < rig->planned.model.ntasks; i++)
+		rig_expect_on_time(rig, i);
 }

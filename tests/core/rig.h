@@ -62,7 +62,8 @@ void rig_withdraw(struct rig *rig);
 /* The task's client is gone. */
 void rig_silence(struct rig *rig, unsigned task);
 
-/* Ends the jobs that are left, and fails unless every task that kept to its WCET was on time. */
+/* Each silences the task, or all, and fails if one that kept to its WCET was ever late. */
+void rig_expect_on_time(struct rig *rig, unsigned task);
 void rig_expect_no_miss(struct rig *rig);
 
 /* Fails with the seed. It is silent otherwise, since each passed check costs Check a write. */

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "core/prospect.h"
+
+/* Far above the error of a sum of MAX_TASKS densities. */
+#define MARGIN 1e-9
+
+const struct plan_task *prospect_successor(const struct plan *plan, const struct job *job)
+{
+	if ((unsigned)job->index >= plan->ntasks)
+		return NULL;
+
+	const struct plan_task *task = &plan->tasks[job->index];
+
+	return task->cluster != NONE && job->task && task->serial == job->serial ? task : NULL;
+}
+
+static const struct processor *processor_of(const struct engine *e, const struct plan *plan,
+					    const struct plan_task *task)
+{
+	return &e->platform->types[plan->clusters[task->cluster].type];
+}
+
+work_t prospect_wcet(const struct engine *e, const struct plan *plan, const struct plan_task *task)
+{
+	const struct processor *p = processor_of(e, plan, task);
+	uint32_t offline_khz = p->levels[plan->clusters[task->cluster].offline_level].freq_khz;
+
+	return min64(work_in(task->wcet_ns, processor_top_khz(p)),
+		     work_in(task->budget_ns, offline_khz));
+}
+
+bool prospect_stays(const struct plan *plan, const struct job *job, const struct plan_task *task)
+{
+	if (!job->cpu)
+		return false;
+
+	const struct plan_cpu *cpu = &plan->cpus[job->cpu->index];
+
+	return cpu->cluster == task->cluster && cpu->top_level == job->cpu->level;
+}
+
+/* What the worst case of @task takes at top speed, once a job has @done. */
+static nsec_t top_time(const struct engine *e, const struct plan *plan,
+		       const struct plan_task *task, work_t done)
+{
+	unsigned top_level = plan->clusters[task->cluster].top_level;
+
+	return time_for(prospect_wcet(e, plan, task) - done,
+			processor_of(e, plan, task)->levels[top_level].freq_khz);
+}
+
+static nsec_t budget_left(const struct engine *e, const struct plan *plan, const struct job *job,
+			  const struct plan_task *task)
+{
+	return job->granted_ns + task->budget_ns + plan->overhead_ns - e->now_ns;
+}
+
+static nsec_t budget_needed(const struct engine *e, const struct plan *plan, const struct job *job,
+			    const struct plan_task *task)
+{
+	nsec_t dispatch_ns = prospect_stays(plan, job, task)
+				     ? max64(0, job->cpu->ready_ns - e->now_ns)
+				     : plan->overhead_ns;
+
+	return dispatch_ns + top_time(e, plan, task, job->done);
+}
+
+nsec_t prospect_budget(const struct engine *e, const struct plan *plan, const struct job *job)
+{
+	const struct plan_task *task = &plan->tasks[job->index];
+	nsec_t needed_ns = budget_needed(e, plan, job, task);
+
+	return e->prospects[task->cluster].catches_up
+		       ? needed_ns
+		       : max64(needed_ns, budget_left(e, plan, job, task));
+}
+
+/* Marks the clusters that cannot follow at once. Returns false if a job cannot change at all. */
+static bool find_lags(struct engine *e, const struct plan *plan)
+{
+	for (unsigned i = 0; i < e->njobs; i++) {
+		const struct job *job = &e->jobs[i];
+
+		if (!job->live)
+			continue;
+
+		const struct plan_task *task = prospect_successor(plan, job);
+
+		if (!task)
+			return false;
+		if (!job_is_guaranteed(job))
+			continue;
+		if (task->wcet_ns != job->task->wcet_ns ||
+		    task->deadline_ns != job->task->deadline_ns ||
+		    processor_of(e, plan, task) != job->cluster->processor)
+			return false;
+		if (budget_needed(e, plan, job, task) <= budget_left(e, plan, job, task))
+			continue;
+		if (plan->clusters[task->cluster].ncpus > 1)
+			return false;
+		e->prospects[task->cluster].lags = true;
+	}
+	return true;
+}
+
+static double density_of(const struct engine *e, const struct plan *plan, unsigned index)
+{
+	const struct plan_task *task = &plan->tasks[index];
+	const struct job *job = &e->jobs[index];
+	nsec_t overheads_ns = 2 * plan->overhead_ns;
+	double density =
+		(double)(top_time(e, plan, task, 0) + overheads_ns) / (double)task->deadline_ns;
+
+	if (index >= e->njobs || !job_is_guaranteed(job))
+		return density;
+	if (job->deadline_ns <= e->now_ns)
+		return INFINITY;
+	return fmax(density, (double)(top_time(e, plan, task, job->done) + overheads_ns) /
+				     (double)(job->deadline_ns - e->now_ns));
+}
+
+bool prospect_assess(struct engine *e, const struct plan *plan)
+{
+	bool safe = true;
+
+	for (unsigned i = 0; i < plan->nclusters; i++)
+		e->prospects[i] = (struct prospect){ 0 };
+	if (!find_lags(e, plan))
+		return false;
+
+	for (unsigned i = 0; i < plan->ntasks; i++) {
+		int cluster = plan->tasks[i].cluster;
+
+		if (cluster != NONE && e->prospects[cluster].lags)
+			e->prospects[cluster].density += density_of(e, plan, i);
+	}
+	for (unsigned i = 0; i < plan->nclusters; i++) {
+		struct prospect *p = &e->prospects[i];
+
+		p->catches_up = p->lags && p->density < 1 - MARGIN;
+		safe &= p->catches_up || !p->lags;
+	}
+	return safe;
+}
