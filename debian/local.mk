@@ -10,6 +10,7 @@ EXTRA_DIST += \
 	debian/libmora-client0.symbols \
 	debian/mora.docs \
 	debian/mora.install \
+	debian/mora.prerm \
 	debian/not-installed \
 	debian/rules \
 	debian/source
