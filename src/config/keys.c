@@ -51,7 +51,7 @@ const struct key config_keys[KEY_COUNT] = {
 	[KEY_USER] = KEY(TASK, "user", TEXT, NULL, 0, 0),
 	[KEY_GROUP] = KEY(TASK, "group", TEXT, NULL, 0, 0),
 	[KEY_ACTUAL] = KEY(TASK, "actual", LIST, NULL, 0, MAX_PERIOD_NS),
-	[KEY_OFFSET] = KEY(TASK, "offset", DURATION, "0", 0, MAX_DURATION_NS),
+	[KEY_OFFSET] = KEY(TASK, "offset", DURATION, "0", 0, 3600 * NSEC_PER_SEC),
 };
 
 enum key_id key_find(const char *name)

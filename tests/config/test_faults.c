@@ -42,6 +42,7 @@ static const char *const cases[][2] = {
 	{ TASK "actual = 601s", "4: actual: 601s is out of range" },
 	{ TASK "offset = 99999999999999999999s",
 	  "4: offset: '99999999999999999999s' is too large" },
+	{ TASK "offset = 3601s", "4: offset: 3601s is out of range" },
 	{ TASK "user = 4294967295", "4: user: 4294967295 is out of range" },
 	{ TASK "WCET = 1ms", "4: duplicate key 'wcet': the first is on line 2" },
 	{ FOUR FOUR, "4: duplicate key 'cpus': the first is on line 2" },

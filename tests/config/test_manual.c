@@ -65,7 +65,7 @@ static void expect_range(const struct key *key, const char *item)
 	else if (key == &config_keys[KEY_PERIOD])
 		snprintf(text, sizeof(text), "from %s to %s", INI_DURATION(key->min),
 			 INI_DURATION(key->max));
-	else if (key == &config_keys[KEY_OVERHEAD] || key == &config_keys[KEY_ACTUAL])
+	else if (key->max && key != &config_keys[KEY_WCET] && key != &config_keys[KEY_DEADLINE])
 		snprintf(text, sizeof(text), "to %s", INI_DURATION(key->max));
 	else
 		return;
