@@ -23,7 +23,7 @@ struct terminal_size {
 	int columns;
 };
 
-/* Takes the terminal on standard input and output. Lines that are too long are then cut off. */
+/* Takes the terminal on standard input and output. Lines then do not wrap. */
 int terminal_open(struct error *err);
 void terminal_close(void);
 

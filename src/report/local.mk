@@ -22,6 +22,7 @@ mora_SOURCES += \
 	src/cli/simulate.c \
 	src/cli/status.c \
 	src/cli/top.c src/cli/top_terminal.c src/cli/top_terminal.h \
+	src/cli/top_view.c src/cli/top_view.h \
 	src/cli/trace.c \
 	src/cli/trial.c src/cli/trial.h
 

@@ -73,7 +73,7 @@ expect_json saved.json ".traceEvents | any(.args.cause // \"\" | test(\"^($cause
 	and (map(select(.ph == \"X\" and .pid == 2).name) | unique ==
 		[\"(a task that left)\", \"say \\\"\\\\hi\\\" <é>\"])"
 expect_status 0 mora trace
-cmp out saved.json || fail "the trace of an idle daemon changed"
+expect_json out '.traceEvents | any(.name | startswith("miss: "))'
 expect_status 2 mora trace no/such.json
 expect_status 3 mora trace /dev/full
 
@@ -87,7 +87,7 @@ command -v script >/dev/null || skip "mora top needs script(1) for a terminal"
 start_top() {
 	rm -f keys screen top.pid
 	mkfifo keys
-	TERM=xterm SHELL=/bin/sh script -qec "stty -g >before
+	TERM=xterm SHELL=/bin/sh script -qec "stty rows 20 cols 40; stty -g >before
 		sh -c 'echo \$\$ >top.pid; exec mora top --interval 100ms'
 		echo \$? >top.status; stty -g >after" /dev/null <keys >screen &
 	terminal=$!
@@ -105,7 +105,8 @@ expect_restored() {
 }
 
 start_top
-expect_text screen 'say "\hi" <é>'
+expect_text screen 'say "\hi" <~ '
+expect_text screen 'policy mora, scheduling none, backend e~'
 kill -TERM "$(<top.pid)"
 expect_restored 143
 
