@@ -13,11 +13,12 @@ struct outfile {
 	bool created;
 };
 
-/*
- * Opens and empties all of the files, or changes none. It refuses a file that is named twice, or
- * that is @input, which may be NULL.
- */
-enum status outfiles_open(struct outfile *files, size_t count, const char *input);
+/* Whether @path, which may be NULL, names the same regular file. */
+bool outfile_is(const struct outfile *file, const char *path);
+
+/* Two steps, so that a command loses no old contents until all of its files have opened. */
+enum status outfile_open(struct outfile *file);
+enum status outfile_empty(struct outfile *file);
 
 /* Reports any error in writing since it was opened. */
 enum status outfile_close(struct outfile *file);

@@ -30,22 +30,29 @@ static void describe(const char *path, const struct remote_events *ring)
 		DURATION(max64(last_ns - first_ns, 0)), misses, misses == 1 ? "" : "s");
 }
 
+static enum status write_trace(const json_t *status, const struct remote_events *ring, FILE *out)
+{
+	int ret = replay_trace(status, ring->events, ring->count, out);
+
+	if (ret < 0)
+		return cli_fail(STATUS_FAULT, "cannot make the trace: %s", strerror(-ret));
+	return STATUS_OK;
+}
+
 static enum status save(const json_t *status, const struct remote_events *ring, const char *path)
 {
 	struct outfile file = { .path = path };
-	enum status result = outfiles_open(&file, 1, NULL);
+	enum status result = outfile_open(&file);
 
-	if (result != STATUS_OK)
-		return result;
-
-	int ret = replay_trace(status, ring->events, ring->count, path ? file.stream : stdout);
-
-	if (ret < 0) {
-		outfile_discard(&file);
-		return cli_fail(STATUS_FAULT, "cannot make the trace: %s", strerror(-ret));
-	}
-	if (path && (result = outfile_close(&file)) == STATUS_OK)
+	if (result == STATUS_OK)
+		result = outfile_empty(&file);
+	if (result == STATUS_OK)
+		result = write_trace(status, ring, file.stream);
+	if (result == STATUS_OK)
+		result = outfile_close(&file);
+	if (result == STATUS_OK)
 		describe(path, ring);
+	outfile_discard(&file);
 	return result;
 }
 
@@ -73,7 +80,7 @@ int cmd_trace(int argc, char **argv)
 	if (remote_events(socket, 0, &ring, &err) < 0) {
 		result = cli_fail(STATUS_FAULT, "%s", err.text);
 	} else {
-		result = save(status, &ring, path);
+		result = path ? save(status, &ring, path) : write_trace(status, &ring, stdout);
 		free(ring.events);
 	}
 	json_decref(status);

@@ -92,9 +92,23 @@ static enum status admit(struct trial *t)
 	return STATUS_OK;
 }
 
+static enum status open_distinct(struct trial *t, unsigned index)
+{
+	struct outfile *file = &t->outputs->files[index];
+
+	if (outfile_is(file, t->path))
+		return cli_fail(STATUS_BAD_INPUT, "cannot write %s: it is the input", file->path);
+	for (unsigned i = 0; i < index; i++)
+		if (outfile_is(file, t->outputs->files[i].path))
+			return cli_fail(STATUS_BAD_INPUT, "%s is named for two outputs",
+					file->path);
+	return outfile_open(file);
+}
+
 static enum status open_outputs(struct trial *t)
 {
 	const struct trial_options *o = &t->options;
+	enum status status = STATUS_OK;
 
 	if (!o->segments_path && !o->trace_path && !o->report_path)
 		return STATUS_OK;
@@ -104,7 +118,13 @@ static enum status open_outputs(struct trial *t)
 	t->outputs->files[OUTPUT_SEGMENTS].path = o->segments_path;
 	t->outputs->files[OUTPUT_TRACE].path = o->trace_path;
 	t->outputs->files[OUTPUT_REPORT].path = o->report_path;
-	return outfiles_open(t->outputs->files, OUTPUT_COUNT, t->path);
+	for (unsigned i = 0; i < OUTPUT_COUNT && status == STATUS_OK; i++)
+		if (t->outputs->files[i].path)
+			status = open_distinct(t, i);
+	for (unsigned i = 0; i < OUTPUT_COUNT && status == STATUS_OK; i++)
+		if (t->outputs->files[i].path)
+			status = outfile_empty(&t->outputs->files[i]);
+	return status;
 }
 
 enum status trial_open(struct trial *t, const struct trial_options *options, const char *path)

@@ -68,7 +68,7 @@ enum status trial_start(struct trial *trial, const json_t *status, nsec_t origin
  * An event_sink's take, for a struct trial. It wants every event since the core started, with the
  * tasks at the file's indices, and leaves out what lies before the origin or after the duration.
  */
-void trial_take(void *trial, const struct event *event);
+void trial_take(void *context, const struct event *event);
 
 /*
  * Adds the seed and the simulated baseline to @summary, completes the files, and prints it.

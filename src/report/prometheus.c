@@ -25,6 +25,8 @@ static const struct metric daemon_metrics[] = {
 	{ "frequency_switches_total", "frequency_switches", 1, "Changes of a domain's clock." },
 	{ "modelled_energy_joules_total", "energy_mj", 1e-3, "Energy by the power model." },
 	{ "measured_energy_joules_total", "measured_energy_mj", 1e-3, "Energy by RAPL." },
+	{ "switch_latency_max_seconds", "switch_latency_max_ns", 1e-9, "The slowest switch." },
+	{ "dispatches_total", "dispatches", 1, "Dispatches carried out." },
 	{ "dispatch_latency_max_seconds", "dispatch_latency_max_ns", 1e-9,
 	  "The slowest dispatch." },
 	{ "dispatches_over_overhead_total", "dispatches_over_overhead", 1,

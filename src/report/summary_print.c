@@ -67,8 +67,10 @@ static void print_jobs(const json_t *summary, FILE *out)
 		fprintf(out, LABEL "%" PRId64 "\n", "overruns", field_int(summary, "overruns"));
 	fprintf(out, LABEL "%" PRId64 "\n", "switches", field_int(summary, "frequency_switches"));
 	if (field_is_set(summary, "dispatch_latency_max_ns"))
-		fprintf(out, LABEL "%s at worst; %" PRId64 " took more than the %s charged\n",
-			"dispatches", DURATION(field_int(summary, "dispatch_latency_max_ns")),
+		fprintf(out,
+			LABEL "%" PRId64 ", the slowest in %s; %" PRId64 " over the %s charged\n",
+			"dispatches", field_int(summary, "dispatches"),
+			DURATION(field_int(summary, "dispatch_latency_max_ns")),
 			field_int(summary, "dispatches_over_overhead"),
 			DURATION(field_int(summary, "overhead_ns")));
 }

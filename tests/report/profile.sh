@@ -11,7 +11,7 @@ export TMPDIR=$scratch/tmp
 printf '[platform]\nbackend = emulated\n[scheduler]\nscheduling = none\n' >plain.ini
 cat plain.ini - >tasks.ini <<'EOF'
 [task "a;""b"" ]"]
-period = 100ms
+period = 300ms
 [task unused]
 period = 1s
 EOF
@@ -32,6 +32,10 @@ expect_text out "the longest job plus 20%"
 mv out pasted.ini
 expect_status 0 mora simulate pasted.ini --json
 expect_json out '.tasks[0] | .name == "é \"q\"" and .wcet_ns >= 2.4e6 and .period_ns == 5e8'
+
+printf '[task tick]\nperiod = 500ms\narrival = periodic\n' | cat plain.ini - >tick.ini
+expect_status 0 mora profile tick.ini -- "$actor" attach tick jobs 1 1ms
+expect_text out "arrival = periodic"
 
 # A signal ends the application, and the profile still comes.
 mora profile plain.ini -- sh -c "'$actor' create t 0 1s release 1 jobs 1 1ms && touch ready &&

@@ -110,6 +110,10 @@ expect_status 2 mora simulate work.ini --report work.ini
 expect_text err "it is the input"
 [[ $(cat kept.csv) == precious && ! -e new.json && -s work.ini ]] || fail "a file was changed"
 
+# A longer file is replaced, not overwritten in part.
+expect_status 0 mora simulate "$paper" --duration 10ms --segments work.csv
+cmp work.csv paper.csv
+
 for output in --segments --trace --report; do
 	expect_status 3 mora simulate work.ini $output /dev/full
 	expect_text err "/dev/full"
