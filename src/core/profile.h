@@ -5,7 +5,7 @@
  * The WCET is cut into bins, and work is measured in bins here. Running one bin a gear lower costs
  * time for certain, and saves energy only if the job gets that far. The ladder lists all such steps
  * by the energy that they are expected to save for their time. Whatever time a job has, its best
- * profile is a first part of the ladder, so a dispatch only reads it off.
+ * profile is a first part of the ladder, so a dispatch only looks it up.
  */
 #pragma once
 
@@ -15,11 +15,17 @@
 
 #define PROFILE_BINS 16
 
+/* A part of the ladder, with as many steps as there are gears below the top. */
+struct flight {
+	uint8_t bins[MAX_GEARS - 1];  /* that are in each gear or a lower one, where it starts */
+	uint8_t steps[MAX_GEARS - 1]; /* the gear to which each slows one more bin */
+};
+
 struct profile {
 	float reached[PROFILE_BINS];	/* the mean part of each bin that a job works through */
 	float beyond[PROFILE_BINS + 1]; /* its sum from each bin on */
 	uint32_t samples;
-	uint8_t ladder[PROFILE_BINS * (MAX_GEARS - 1)]; /* the gear that each step slows a bin to */
+	struct flight ladder[PROFILE_BINS];
 };
 
 /* Knows nothing: any work up to the WCET is as likely. It has no ladder yet. */

@@ -5,7 +5,7 @@
  * Slack is shared in proportion to expected work, and that of later jobs counts only so much, since
  * they will also inherit what this job leaves. It was chosen by experiment.
  */
-#define LATER_WEIGHT 0.25
+#define LATER_WEIGHT 0.125
 
 /* After so many periods without a release, a task is expected to bring less and less. */
 #define SILENT_PERIODS 2
