@@ -4,17 +4,30 @@
 #include "core/alpha.h"
 #include "core/pace.h"
 
-void alpha_insert(struct job *job, nsec_t budget_ns)
+/* Puts @job in order among the first @len of the queue, and returns its place. */
+static unsigned sink(struct cluster *c, struct job *job, unsigned len)
 {
-	struct cluster *c = job->cluster;
-	unsigned at = c->queue_len++;
+	unsigned at = len;
 
 	for (; at > 0 && c->queue[at - 1]->off.key > job->off.key; at--)
 		c->queue[at] = c->queue[at - 1];
 	c->queue[at] = job;
+	return at;
+}
+
+void alpha_insert(struct job *job, nsec_t budget_ns)
+{
+	struct cluster *c = job->cluster;
+
 	job->off.budget_ns = budget_ns;
 	job->off.queued = true;
-	c->unsettled |= at < c->ncpus;
+	c->unsettled |= sink(c, job, c->queue_len++) < c->ncpus;
+}
+
+void alpha_sort(struct cluster *c)
+{
+	for (unsigned i = 1; i < c->queue_len; i++)
+		c->unsettled |= sink(c, c->queue[i], i) < i;
 }
 
 static void unseat(struct job *job)

@@ -11,6 +11,9 @@
 void alpha_insert(struct job *job, nsec_t budget_ns);
 void alpha_remove(struct job *job);
 
+/* Restores the order after keys have changed. */
+void alpha_sort(struct cluster *c);
+
 /* Alpha-Rule 4. A live job whose budget runs out becomes a stray. */
 void alpha_advance(struct engine *e, struct cluster *c);
 

@@ -201,10 +201,8 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 {
 	nsec_t wake_ns = NEVER;
 
-	if (c->catching_up && !c->queue_len) {
-		c->catching_up = false;
-		transition_update_hurry(e);
-	}
+	if (c->catching_up)
+		transition_finish(e, c);
 	if (c->nstrays)
 		strays_review(e, c);
 	alpha_settle(e, c);

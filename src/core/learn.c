@@ -9,6 +9,9 @@
 #define GAP_WEIGHT 0.25
 #define LONGEST_GAP_PERIODS 8
 
+/* After an overrun, so many jobs leave time for one that is half as long again. */
+#define WARY_JOBS 64
+
 static void update_means(struct job *job)
 {
 	struct pacing *p = &job->pace;
@@ -50,10 +53,26 @@ void pace_grant(struct job *job, nsec_t due_ns)
 	p->expected = p->mean_work;
 }
 
+static void update_reserve(const struct engine *e, struct job *job, work_t excess)
+{
+	struct pacing *p = &job->pace;
+
+	if (excess > 0) {
+		nsec_t excess_ns = min64(time_for(excess, cluster_top_khz(job->cluster)),
+					 job->task->deadline_ns);
+
+		p->reserve_ns = max64(p->reserve_ns, excess_ns + excess_ns / 2 + e->overhead_ns);
+		p->reserve_jobs = WARY_JOBS;
+	} else if (p->reserve_jobs && !--p->reserve_jobs) {
+		p->reserve_ns = 0;
+	}
+}
+
 void pace_note(struct engine *e, struct job *job, work_t work)
 {
 	struct pacing *p = &job->pace;
 
+	update_reserve(e, job, work - job->wcet);
 	p->lesson = (double)work / p->bin_work;
 	if (p->has_lesson)
 		return;

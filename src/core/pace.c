@@ -169,8 +169,8 @@ static struct speed weigh_switches(const struct choice *ch, unsigned first, nsec
 	return best;
 }
 
-struct speed pace_speed(const struct engine *e, const struct cpu *cpu, const struct job *job,
-			nsec_t window_ns)
+static struct speed speed_within(const struct engine *e, const struct cpu *cpu,
+				 const struct job *job, nsec_t window_ns)
 {
 	const struct cluster *c = job->cluster;
 	const struct gear *floor = &c->gears.gear[cpu->floor];
@@ -208,11 +208,22 @@ struct speed pace_speed(const struct engine *e, const struct cpu *cpu, const str
 			      : start_in(&ch, first);
 }
 
-/* The energy of a unit of work at an even @khz, as a mix of two gears, less that in the top gear.
- */
-static double even_energy(const struct gears *gears, double ns_per_work)
+struct speed pace_speed(const struct engine *e, const struct cpu *cpu, const struct job *job,
+			nsec_t window_ns)
 {
-	double slack = ns_per_work - 1 / gears->gear[gears->count - 1].khz, saved = 0;
+	struct speed speed = speed_within(e, cpu, job, window_ns - job->pace.reserve_ns);
+
+	/* A job that goes on into its reserve does so at top speed. */
+	if (job->pace.reserve_ns)
+		speed.hold_ns = min64(speed.hold_ns,
+				      time_for(job->rem, cluster_khz(job->cluster, speed.level)));
+	return speed;
+}
+
+/* What a unit of work saves over the top gear, in the mix of two gears that takes @ns for it. */
+static double even_saving(const struct gears *gears, double ns)
+{
+	double slack = ns - 1 / gears->gear[gears->count - 1].khz, saved = 0;
 
 	for (unsigned k = gears->count - 1; k-- > 0 && slack > 0;) {
 		const struct gear *gear = &gears->gear[k];
@@ -220,7 +231,7 @@ static double even_energy(const struct gears *gears, double ns_per_work)
 		saved += (slack < gear->step_ns ? slack : gear->step_ns) * gear->price_mw;
 		slack -= gear->step_ns;
 	}
-	return -saved;
+	return saved;
 }
 
 double pace_saving(const struct job *job, nsec_t own_ns, nsec_t lent_ns)
@@ -231,6 +242,6 @@ double pace_saving(const struct job *job, nsec_t own_ns, nsec_t lent_ns)
 	if (job->rem == 0)
 		return 0;
 	return job->task->energy_factor * job->pace.mean_work * rem / (double)job->wcet *
-	       (even_energy(gears, (double)own_ns / rem) -
-		even_energy(gears, (double)(own_ns + lent_ns) / rem));
+	       (even_saving(gears, (double)(own_ns + lent_ns) / rem) -
+		even_saving(gears, (double)own_ns / rem));
 }

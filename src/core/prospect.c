@@ -96,11 +96,8 @@ static bool find_lags(struct engine *e, const struct plan *plan)
 		    task->deadline_ns != job->task->deadline_ns ||
 		    processor_of(e, plan, task) != job->cluster->processor)
 			return false;
-		if (budget_needed(e, plan, job, task) <= budget_left(e, plan, job, task))
-			continue;
-		if (plan->clusters[task->cluster].ncpus > 1)
-			return false;
-		e->prospects[task->cluster].lags = true;
+		if (budget_needed(e, plan, job, task) > budget_left(e, plan, job, task))
+			e->prospects[task->cluster].lags = true;
 	}
 	return true;
 }
@@ -116,9 +113,17 @@ static double density_of(const struct engine *e, const struct plan *plan, unsign
 	if (index >= e->njobs || !job_is_guaranteed(job))
 		return density;
 	if (job->deadline_ns <= e->now_ns)
-		return INFINITY;
+		return MAX_CPUS + 1;
 	return fmax(density, (double)(top_time(e, plan, task, job->done) + overheads_ns) /
 				     (double)(job->deadline_ns - e->now_ns));
+}
+
+/* The bound of Goossens, Funk and Baruah, unless every task has a CPU to itself. */
+static bool passes_density_test(const struct prospect *p, unsigned ncpus)
+{
+	if (p->ntasks <= ncpus)
+		return p->greatest_density <= 1;
+	return p->density + (ncpus - 1) * p->greatest_density < ncpus - MARGIN;
 }
 
 bool prospect_assess(struct engine *e, const struct plan *plan)
@@ -131,16 +136,33 @@ bool prospect_assess(struct engine *e, const struct plan *plan)
 		return false;
 
 	for (unsigned i = 0; i < plan->ntasks; i++) {
-		int cluster = plan->tasks[i].cluster;
+		if (plan->tasks[i].cluster == NONE || !e->prospects[plan->tasks[i].cluster].lags)
+			continue;
 
-		if (cluster != NONE && e->prospects[cluster].lags)
-			e->prospects[cluster].density += density_of(e, plan, i);
+		struct prospect *p = &e->prospects[plan->tasks[i].cluster];
+		double density = density_of(e, plan, i);
+
+		p->ntasks++;
+		p->density += density;
+		p->greatest_density = fmax(p->greatest_density, density);
 	}
 	for (unsigned i = 0; i < plan->nclusters; i++) {
 		struct prospect *p = &e->prospects[i];
 
-		p->catches_up = p->lags && p->density < 1 - MARGIN;
+		p->catches_up = p->lags && passes_density_test(p, plan->clusters[i].ncpus);
 		safe &= p->catches_up || !p->lags;
 	}
 	return safe;
+}
+
+bool prospect_has_caught_up(const struct engine *e, const struct cluster *c)
+{
+	for (unsigned i = 0; i < c->queue_len; i++) {
+		const struct job *job = c->queue[i];
+		nsec_t budget_ns = job->off.cpu ? job->off.end_ns - e->now_ns : job->off.budget_ns;
+
+		if (budget_ns > budget_left(e, e->plan, job, job->task))
+			return false;
+	}
+	return true;
 }

@@ -7,8 +7,8 @@
  * in which only these jobs were released. Nothing else of the past matters, so a task that has left
  * is rid of at that instant too.
  *
- * One CPU can also catch up, under EDF at top speed, if its densities sum to less than 1 with each
- * live job's counted over the time that it has left. It follows from its first idle instant.
+ * Or it catches up, under EDF at top speed, if it passes the density test with each live job's
+ * density taken over the time that the job has left. It follows as soon as the above holds.
  */
 #pragma once
 
@@ -16,6 +16,9 @@
 
 /* Fills e->prospects for @plan. Returns whether the change would endanger no job. */
 bool prospect_assess(struct engine *e, const struct plan *plan);
+
+/* Whether a cluster that is catching up can follow the plan in force from now on. */
+bool prospect_has_caught_up(const struct engine *e, const struct cluster *c);
 
 /* The task that holds the index of @job in @plan, if it is the same task. */
 const struct plan_task *prospect_successor(const struct plan *plan, const struct job *job);

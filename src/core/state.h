@@ -34,6 +34,10 @@ struct pacing {
 	const struct level *solved_for; /* the top level, which settles the gears */
 	double bin_work;
 
+	/* Time that its next few jobs keep free after their WCET, since one has overrun. */
+	nsec_t reserve_ns;
+	unsigned reserve_jobs;
+
 	/* The work of its last job, in bins, while that waits to be learned. */
 	bool has_lesson;
 	double lesson;
@@ -133,7 +137,9 @@ struct cluster {
 struct prospect {
 	bool lags;
 	bool catches_up;
+	unsigned ntasks;
 	double density;
+	double greatest_density;
 };
 
 struct engine {

@@ -45,18 +45,22 @@ static void set_policy(struct engine *e, unsigned index)
 {
 	const struct plan *plan = e->plan;
 	const struct plan_cluster *planned = &plan->clusters[index];
+	const struct processor *processor = &e->platform->types[planned->type];
+	double offline_khz = planned->offline_speed * processor_top_khz(processor);
 	struct cluster *c = &e->clusters[index];
 
-	c->processor = &e->platform->types[planned->type];
+	c->processor = processor;
 	c->top_level = planned->top_level;
 	c->offline_level = planned->offline_level;
-	c->offline_khz =
-		(uint32_t)llround(planned->offline_speed * processor_top_khz(c->processor));
+	c->offline_khz = (uint32_t)llround(offline_khz);
 	c->idle_level = speed_when_idle(c, plan->policy);
 	c->steals =
 		e->paces && plan->priority == PRIORITY_EDF && planned->ncpus == 1 && planned->test;
 	c->reclaims = policy_reclaims(plan->policy) && !c->steals;
-	c->catching_up = e->prospects[index].catches_up;
+
+	/* A plan that is EDF at top speed anyway has nothing to catch up with. */
+	c->catching_up = e->prospects[index].catches_up && !c->steals &&
+			 (plan->priority != PRIORITY_EDF || offline_khz < cluster_top_khz(c));
 	if (e->paces)
 		gears_init(&c->gears, c->processor, c->top_level);
 }
@@ -185,6 +189,17 @@ void transition_update_hurry(struct engine *e)
 		c->touched |= hurried != c->hurried;
 		c->hurried = hurried;
 	}
+}
+
+void transition_finish(struct engine *e, struct cluster *c)
+{
+	if (!prospect_has_caught_up(e, c))
+		return;
+	c->catching_up = false;
+	for (unsigned i = 0; i < c->queue_len; i++)
+		c->queue[i]->off.key = budget_key(e, c->queue[i]);
+	alpha_sort(c);
+	transition_update_hurry(e);
 }
 
 void transition_adopt(struct engine *e, const struct plan *plan)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Changes of plan under load, forced changes, and late calls. Each test runs for each policy. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "core/rig.h"
 #include "support/suite.h"
@@ -121,6 +122,54 @@ START_TEST(no_job_misses_across_a_change)
 }
 END_TEST
 
+static void ignore(void *context, const struct event *event)
+{
+	(void)context;
+	(void)event;
+}
+
+/* At speed 1, a job that has lost a millisecond never makes it up. */
+START_TEST(a_long_job_that_lags_does_not_hold_up_a_join)
+{
+	struct task tasks[] = {
+		{ .wcet_ns = 20 * NSEC_PER_SEC,
+		  .deadline_ns = 60 * NSEC_PER_SEC,
+		  .period_ns = 60 * NSEC_PER_SEC },
+		{ .wcet_ns = NSEC_PER_MSEC, .deadline_ns = STEP_NS, .period_ns = STEP_NS },
+		{ .wcet_ns = NSEC_PER_MSEC, .deadline_ns = STEP_NS, .period_ns = STEP_NS },
+	};
+	struct model model = { .scheduler = { .policy = (enum policy)_i, .offline_speed = 1 },
+			       .ntasks = 2,
+			       .tasks = tasks };
+
+	for (unsigned variant = 0; variant < 2 * PRIORITY_COUNT; variant++) {
+		platform_init(&model.platform, &processor_xscale, 1 + variant % 2);
+		model.scheduler.priority = (enum priority)(variant / 2);
+		model.ntasks = 2;
+
+		struct plan *before = must_plan(&model);
+
+		model.ntasks = 3;
+
+		struct plan *after = must_plan(&model);
+		struct engine *e = engine_create(&model.platform, before, 3, 0,
+						 (struct event_sink){ ignore, NULL });
+
+		ck_assert_ptr_nonnull(e);
+		engine_advance(e, NSEC_PER_MSEC);
+		engine_release(e, 0, 0, 0);
+		engine_decide(e);
+		engine_advance(e, STEP_NS);
+		engine_propose(e, after, false);
+		engine_decide(e);
+		ck_assert_ptr_eq(engine_plan(e), after);
+		engine_destroy(e);
+		free(before);
+		free(after);
+	}
+}
+END_TEST
+
 START_TEST(the_overhead_covers_our_own_lateness)
 {
 	for (unsigned seed = 0; seed < scaled_count(500); seed++) {
@@ -228,6 +277,7 @@ Suite *test_suite(void)
 
 	tcase_set_timeout(tc, scaled_count(300));
 	tcase_add_loop_test(tc, no_job_misses_across_a_change, 0, POLICY_COUNT);
+	tcase_add_loop_test(tc, a_long_job_that_lags_does_not_hold_up_a_join, 0, POLICY_COUNT);
 	tcase_add_loop_test(tc, the_overhead_covers_our_own_lateness, 0, POLICY_COUNT);
 	tcase_add_loop_test(tc, it_recovers_from_forced_changes, 0, POLICY_COUNT);
 	tcase_add_loop_test(tc, it_recovers_from_late_calls, 0, POLICY_COUNT);

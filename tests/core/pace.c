@@ -206,6 +206,17 @@ START_TEST(a_task_that_never_releases_is_not_expected_to)
 }
 END_TEST
 
+START_TEST(after_an_overrun_it_leaves_time_for_the_next)
+{
+	struct scenario s = lone_task(2, 6);
+	const struct outcome *outcome = scenario_run(&s);
+
+	/* The first finds no time left, and delays the second. */
+	ck_assert_uint_eq(outcome->overruns[0], 1000);
+	ck_assert_uint_le(outcome->misses[0], 2);
+}
+END_TEST
+
 START_TEST(what_was_learned_stays_with_the_serial)
 {
 	struct rig *rig = rig_create(POLICY_PACE, 1);
@@ -243,6 +254,7 @@ Suite *test_suite(void)
 	tcase_add_test(tc, a_switch_that_cannot_repay_its_overhead_is_not_made);
 	tcase_add_test(tc, an_idle_cpu_runs_a_job_that_waits_on_another);
 	tcase_add_test(tc, a_task_that_never_releases_is_not_expected_to);
+	tcase_add_test(tc, after_an_overrun_it_leaves_time_for_the_next);
 	tcase_add_test(tc, what_was_learned_stays_with_the_serial);
 	suite_add_tcase(suite, tc);
 	return suite;
