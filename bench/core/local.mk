@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-CORE_BENCHMARKS = bench/core/decision bench/core/proposal bench/core/simulator
+CORE_BENCHMARKS = bench/core/decision bench/core/proposal bench/core/safe_bound \
+	bench/core/simulator
 EXTRA_PROGRAMS += $(CORE_BENCHMARKS)
 CLEANFILES += $(CORE_BENCHMARKS)
 
@@ -8,6 +9,7 @@ bench_core_decision_SOURCES = bench/core/decision.c $(CORE_FIXTURE)
 bench_core_decision_LDADD = $(INTERNAL_LIBS)
 bench_core_proposal_SOURCES = bench/core/proposal.c $(CORE_FIXTURE)
 bench_core_proposal_LDADD = $(INTERNAL_LIBS)
+bench_core_safe_bound_LDADD = $(INTERNAL_LIBS)
 bench_core_simulator_SOURCES = bench/core/simulator.c $(CORE_FIXTURE)
 bench_core_simulator_LDADD = $(INTERNAL_LIBS)
 
