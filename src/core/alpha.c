@@ -163,8 +163,11 @@ void alpha_advance(struct engine *e, struct cluster *c)
 
 struct forecast forecast_start(const struct engine *e, const struct cluster *c)
 {
-	for (unsigned i = 0; i < c->ncpus; i++)
-		e->scratch_ns[i] = c->cpus[i]->offline->off.end_ns;
+	for (unsigned i = 0; i < c->ncpus; i++) {
+		const struct job *job = c->cpus[i]->offline;
+
+		e->scratch_ns[i] = job ? job->off.end_ns : c->queue_now_ns;
+	}
 	return (struct forecast){ c, e->scratch_ns };
 }
 

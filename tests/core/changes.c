@@ -86,7 +86,7 @@ START_TEST(no_job_misses_across_a_change)
 {
 	unsigned proposals = 0, prompt = 0, given_up = 0;
 
-	for (unsigned seed = 0; seed < scaled_count(200); seed++) {
+	for (unsigned seed = 0; seed < scaled_count(600); seed++) {
 		struct rig *rig = rig_create((enum policy)_i, 3000000 + seed);
 
 		rig->checks = CHECK_SAFETY;
@@ -116,7 +116,7 @@ START_TEST(no_job_misses_across_a_change)
 	printf("from %s: %u proposals, %u adopted within 40 ms, %u not within 1 s\n",
 	       policy_names[_i], proposals, prompt, given_up);
 	fflush(stdout);
-	ck_assert_uint_ge(proposals, scaled_count(800));
+	ck_assert_uint_ge(proposals, scaled_count(2400));
 	ck_assert_uint_ge(prompt, proposals * 0.95);
 	ck_assert_uint_le(given_up, proposals / 200);
 }

@@ -108,13 +108,14 @@ START_TEST(a_profile_fits_and_none_costs_less)
 			     window - (double)PROFILE_BINS / processor_top_khz(processor), 0, 0 },
 		     until);
 
-	for (unsigned k = 0; k < gears.count; from = until[k++]) {
+	for (unsigned k = 0; k < gears.count; k++) {
 		const struct gear *gear = &gears.gear[k];
 
 		ck_assert_double_ge(until[k], from);
 		time += (until[k] - from) / gear->khz;
 		energy += (profile_beyond(&p, from) - profile_beyond(&p, until[k])) / gear->khz *
 			  (processor->levels[gear->level].run_mw - gears.idle_mw);
+		from = until[k];
 	}
 	for (unsigned i = 0; i < 2000; i++) {
 		double lambda_mw = 0.001 * pow(1.008, i);
