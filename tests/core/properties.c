@@ -32,6 +32,7 @@ START_TEST(overruns_cost_no_other_task_its_deadline)
 				rig->tasks[i].habit =
 					one_in(&rig->random, 3) ? HABIT_NEVER_ENDS : HABIT_OVERRUNS;
 		rig_run(rig, RUN_NS);
+		rig_expect_no_miss(rig);
 
 		const struct audit_task *first = &rig->audit.tasks[0];
 		double owed_ns = (double)(rig->set.tasks[0].wcet_ns - 1) * 5;
@@ -42,7 +43,6 @@ START_TEST(overruns_cost_no_other_task_its_deadline)
 			rig_require(rig, first->earned_ns >= owed_ns,
 				    "it lost its task's later budgets");
 		}
-		rig_expect_no_miss(rig);
 		rig_destroy(rig);
 	}
 }
