@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
+#include <stdlib.h>
 
 #include "core/prospect.h"
 
@@ -29,6 +30,20 @@ work_t prospect_wcet(const struct engine *e, const struct plan *plan, const stru
 
 	return min64(work_in(task->wcet_ns, processor_top_khz(p)),
 		     work_in(task->budget_ns, offline_khz));
+}
+
+work_t prospect_done(const struct engine *e, const struct plan *plan, const struct job *job)
+{
+	const struct processor *to = processor_of(e, plan, &plan->tasks[job->index]);
+	const struct processor *from = job->cluster->processor;
+
+	if (to == from)
+		return job->done;
+
+	double done = (double)job->done * processor_top_khz(to) * from->capacity /
+		      ((double)processor_top_khz(from) * to->capacity);
+
+	return done < (double)NEVER ? (work_t)done : NEVER;
 }
 
 bool prospect_stays(const struct plan *plan, const struct job *job, const struct plan_task *task)
@@ -64,7 +79,7 @@ static nsec_t budget_needed(const struct engine *e, const struct plan *plan, con
 				     ? max64(0, job->cpu->ready_ns - e->now_ns)
 				     : plan->overhead_ns;
 
-	return dispatch_ns + top_time(e, plan, task, job->done);
+	return dispatch_ns + top_time(e, plan, task, prospect_done(e, plan, job));
 }
 
 nsec_t prospect_budget(const struct engine *e, const struct plan *plan, const struct job *job)
@@ -75,6 +90,17 @@ nsec_t prospect_budget(const struct engine *e, const struct plan *plan, const st
 	return e->prospects[task->cluster].catches_up
 		       ? needed_ns
 		       : max64(needed_ns, budget_left(e, plan, job, task));
+}
+
+/* A WCET is rounded to a nanosecond of its type of core. */
+static bool is_altered(const struct engine *e, const struct plan *plan, const struct job *job,
+		       const struct plan_task *task)
+{
+	int64_t to = processor_of(e, plan, task)->capacity,
+		from = job->cluster->processor->capacity;
+
+	return task->deadline_ns != job->task->deadline_ns ||
+	       llabs(task->wcet_ns * to - job->task->wcet_ns * from) >= max64(to, from);
 }
 
 /* Marks the clusters that cannot follow at once. Returns false if a job cannot change at all. */
@@ -92,9 +118,7 @@ static bool find_lags(struct engine *e, const struct plan *plan)
 			return false;
 		if (!job_is_guaranteed(job))
 			continue;
-		if (task->wcet_ns != job->task->wcet_ns ||
-		    task->deadline_ns != job->task->deadline_ns ||
-		    processor_of(e, plan, task) != job->cluster->processor)
+		if (is_altered(e, plan, job, task))
 			return false;
 		if (budget_needed(e, plan, job, task) > budget_left(e, plan, job, task))
 			e->prospects[task->cluster].lags = true;
@@ -114,8 +138,9 @@ static double density_of(const struct engine *e, const struct plan *plan, unsign
 		return density;
 	if (job->deadline_ns <= e->now_ns)
 		return MAX_CPUS + 1;
-	return fmax(density, (double)(top_time(e, plan, task, job->done) + overheads_ns) /
-				     (double)(job->deadline_ns - e->now_ns));
+	return fmax(density,
+		    (double)(top_time(e, plan, task, prospect_done(e, plan, job)) + overheads_ns) /
+			    (double)(job->deadline_ns - e->now_ns));
 }
 
 /* The bound of Goossens, Funk and Baruah, unless every task has a CPU to itself. */

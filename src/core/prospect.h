@@ -26,6 +26,9 @@ const struct plan_task *prospect_successor(const struct plan *plan, const struct
 /* The worst case of @task, less what a budget that was rounded down forgives. */
 work_t prospect_wcet(const struct engine *e, const struct plan *plan, const struct plan_task *task);
 
+/* The work that @job has done, in the cycles of the type of core that @plan gives its task. */
+work_t prospect_done(const struct engine *e, const struct plan *plan, const struct job *job);
+
 /* Whether @job can go on where it is, with no dispatch and no change of frequency. */
 bool prospect_stays(const struct plan *plan, const struct job *job, const struct plan_task *task);
 

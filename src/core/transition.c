@@ -8,22 +8,6 @@
 #include "core/prospect.h"
 #include "core/transition.h"
 
-/* Work counts in the cycles of a type of core, so a job that changes type must convert it. */
-static void convert_work(const struct engine *e, const struct plan *plan, struct job *job,
-			 const struct plan_task *task)
-{
-	const struct processor *to = &e->platform->types[plan->clusters[task->cluster].type];
-	const struct processor *from = job->cluster->processor;
-
-	if (to == from)
-		return;
-
-	double ratio = (double)processor_top_khz(to) * from->capacity /
-		       ((double)processor_top_khz(from) * to->capacity);
-
-	job->done = job->done < NEVER / FULL_CAPACITY ? (work_t)((double)job->done * ratio) : NEVER;
-}
-
 /* Takes the jobs out of the old clusters. */
 static void lift_jobs(struct engine *e, const struct plan *plan)
 {
@@ -35,7 +19,7 @@ static void lift_jobs(struct engine *e, const struct plan *plan)
 			cpu_vacate(job->cpu);
 		job->off = (struct offline_job){ 0 };
 		if (task)
-			convert_work(e, plan, job, task);
+			job->done = prospect_done(e, plan, job);
 		else
 			*job = (struct job){ .index = (int)i };
 	}
