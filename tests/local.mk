@@ -14,6 +14,7 @@ include tests/analysis/local.mk
 include tests/config/local.mk
 include tests/platform/local.mk
 include tests/report/local.mk
+include tests/daemon/local.mk
 include tests/live/local.mk
 include tests/vm/local.mk
 include tests/fuzz/local.mk

@@ -12,7 +12,9 @@
 #include "protocol/wire.h"
 
 /* How often a sleeping worker makes sure that there is still a daemon, or looks for one. */
+#ifndef MORA_CHECK_NS
 #define MORA_CHECK_NS INT64_C(500000000)
+#endif
 
 struct mora_client {
 	char path[sizeof(((struct sockaddr_un *)0)->sun_path)];

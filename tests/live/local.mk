@@ -5,3 +5,24 @@ tests_live_actor_SOURCES = \
 	tests/live/actor_proper.c \
 	tests/live/actor_rogue.c
 tests_live_actor_LDADD = $(INTERNAL_LIBS)
+
+live_scripts = \
+	tests/live/daemon_loss.sh \
+	tests/live/emulation.sh \
+	tests/live/examples.sh \
+	tests/live/long_job.sh \
+	tests/live/pinning.sh \
+	tests/live/reload.sh \
+	tests/live/rogue_jobs.sh \
+	tests/live/rogue_messages.sh \
+	tests/live/run.sh \
+	tests/live/users.sh
+LIVE_TESTS += $(live_scripts)
+EXTRA_DIST += $(live_scripts) tests/live/lib.sh tests/live/soak.sh tests/live/symbols.txt
+
+SOAK_SECONDS = 600
+
+.PHONY: soak
+soak: all tests/live/actor$(EXEEXT)
+	$(AM_TESTS_ENVIRONMENT) SOAK_SECONDS=$(SOAK_SECONDS) LIVE_LIMIT_SEC=$$(($(SOAK_SECONDS) + 120)) \
+		bash $(top_srcdir)/tests/live/soak.sh

@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0-only
+UNIT_TESTS += tests/daemon/test_client tests/daemon/test_lease tests/daemon/test_wakeups
+tests_daemon_test_client_LDADD = $(TEST_LIBS)
+tests_daemon_test_lease_LDADD = libdaemon.a $(TEST_LIBS)
+
+tests_daemon_test_wakeups_SOURCES = tests/daemon/test_wakeups.c $(CLIENT_FILES) \
+	src/base/error.c src/daemon/channel.c
+tests_daemon_test_wakeups_CPPFLAGS = $(AM_CPPFLAGS) -DMORA_CHECK_NS=3600000000000
+tests_daemon_test_wakeups_LDADD = tests/libsupport.a $(CHECK_LIBS)

@@ -1,0 +1,78 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-only
+# No client hangs on a daemon that stops, dies or hangs, and each can come back.
+# shellcheck source=tests/live/lib.sh
+source "${top_srcdir:?}/tests/live/lib.sh"
+
+# A daemon is killed or stopped here only on the rung where it holds no setting.
+write_config() {
+	cat >mora.ini <<-EOF
+		[platform]
+		cpus = 0
+		backend = emulated
+		[scheduler]
+		scheduling = $1
+		$witness_task
+	EOF
+}
+
+echo "It stops in good order: the worker is ordinary again, and reattaches."
+write_config auto
+start_daemon
+start_actor client say before attach witness jobs 0 1ms release 1 reattach 20s jobs 2 1ms
+await_report client "done" 2
+stop_daemon
+await_report client error
+expect_reports client.log 'of("before")[0].affinity as $own |
+	of("error")[0] | .errno == "ECONNRESET" and .class == "other" and .affinity == $own'
+start_daemon
+wait "$started" || true
+expect_reports client.log '(of("error") | length) == 1 and (of("reattached") | length) == 1 and
+	(of("job") | map(.number) == [range(length)] and .[0].class == .[-1].class) and
+	.[-1].event == "done"'
+stop_daemon
+
+write_config none
+for signal in KILL STOP; do
+	echo "It gets SIG$signal."
+	start_daemon
+	start_actor periodic attach witness jobs 0 1ms
+	start_actor sporadic create waiting 1ms 1s release 1 jobs 1 1ms await lost release 1 wait release 1
+	start_actor working create working 500ms 5s release 1 wait await lost complete
+	start_actor carefree fallback create carefree 5ms 50ms periodic jobs 0 1ms
+	carefree=$started
+	for name in periodic sporadic carefree; do
+		await_report $name "done"
+	done
+	await_report working job
+
+	kill -$signal "$daemon"
+	touch lost
+	errno=$([[ $signal == KILL ]] && echo ECONNRESET || echo ETIMEDOUT)
+	for name in periodic sporadic working; do
+		await_report $name error
+		expect_reports $name.log "of(\"error\")[0].errno == \"$errno\""
+	done
+	await_report sporadic released 3
+	expect_reports sporadic.log 'of("released")[2].errno == "ENOTCONN"'
+	eventually reports carefree.log 'of("job") | map(select(.unmanaged)) | length >= 15'
+
+	if [[ $signal == KILL ]]; then
+		expect_refusal ECONNREFUSED 'cannot reach morad' actor attach witness
+		start_daemon
+	else
+		kill -CONT "$daemon"
+	fi
+	eventually reports carefree.log 'of("job")[-1].unmanaged == false'
+	kill "$carefree"
+	wait "$carefree" || fail "the client that falls back has seen an error"
+	stop_daemon
+	rm lost
+done
+
+echo "There never was one."
+expect_refusal ENOENT 'cannot reach morad' actor attach witness
+expect_status 0 actor fallback create alone 1ms 20ms release 3 jobs 3 1ms
+expect_reports out 'of("job") | length == 3 and all(.unmanaged) and
+	.[2].release_ns - .[1].release_ns >= 20e6'
+expect_refusal ENOTCONN period actor fallback attach witness periodic wait

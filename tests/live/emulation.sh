@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Emulation slows any code: 10 ms of computation at 400 MHz takes 25 ms on the client's clock.
+# shellcheck source=tests/live/lib.sh
+source "${top_srcdir:?}/tests/live/lib.sh"
+
+cat >mora.ini <<-EOF
+	[platform]
+	cpus = 0
+	backend = emulated
+	overhead = 0
+	[scheduler]
+	policy = off
+	offline_speed = 0.4
+	[task slow]
+	wcet = 30ms
+	period = 100ms
+	arrival = periodic
+EOF
+start_daemon
+expect_status 0 actor attach slow jobs 30 10ms
+
+# A stall can only make a job later, so the earliest shows the emulation's own time.
+expect_reports out 'of("done") | length == 30 and (map(.response_ns) | min | . >= 25e6 and . < 27e6)'
+expect_daemon '.backend == "emulated" and
+	(.cpus[0].frequencies[] | select(.freq_khz == 400000) | .busy_ns >= 30 * 24e6)'
+stop_daemon

@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-only
+# A job that outlasts the kernel's own period is neither throttled nor beyond preemption.
+# shellcheck source=tests/live/lib.sh
+source "${top_srcdir:?}/tests/live/lib.sh"
+
+need_root
+need_two_cpus
+
+cat >mora.ini <<-EOF
+	[platform]
+	cpus = 1
+	backend = emulated
+	[scheduler]
+	policy = max
+	$witness_task
+EOF
+start_daemon
+
+# The dispatcher must get by on the CPU where the job spins.
+for thread in "/proc/$daemon/task/"*; do
+	[[ $(cat "$thread/comm") != morad-dispatch ]] || taskset -cp 1 "${thread##*/}" >/dev/null
+done
+start_witness
+expect_status 0 actor create long 8s 20s release 1 jobs 1 5s stats
+expect_reports out 'of("stats")[0] | .misses == 0 and .overruns == 0'
+stop_witness
+expect_reports witness.log 'of("job") | all(.class == "deadline")'
+stop_daemon

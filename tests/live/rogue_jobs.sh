@@ -1,0 +1,99 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Jobs and workers that misbehave cost the task beside them nothing.
+# shellcheck source=tests/live/lib.sh
+source "${top_srcdir:?}/tests/live/lib.sh"
+
+cat >mora.ini <<-EOF
+	[platform]
+	cpus = 0
+	backend = emulated
+	[limits]
+	backlog = 4
+	$witness_task
+EOF
+start_daemon
+start_witness
+
+rogue=(create rogue 35ms 100ms)
+share_is_free() {
+	eventually status_is '[.tasks[].name] == ["witness"]'
+}
+
+echo "An overrun is counted and told, and the task then recovers."
+expect_status 0 actor "${rogue[@]}" release 1 jobs 1 150ms stats sleep 300ms release 1 jobs 1 1ms
+expect_reports out '(of("stats")[0] | .overruns == 1 and .misses == 1) and
+	(of("job") | map(.after_overrun and .after_miss) == [false, true])'
+eventually grep -q "task 'rogue' overran its WCET of 35 ms" daemon.log
+
+for misdeed in spin sleep; do
+	echo "A job that goes on to $misdeed is an overrun."
+	expect_status 0 actor "${rogue[@]}" periodic wait "$misdeed" 1s stats
+	expect_reports out 'of("stats")[0] | .overruns == 1 and .misses == 1'
+	share_is_free
+done
+
+echo "Early releases are held, and past the backlog refused."
+expect_status 0 actor "${rogue[@]}" release 10 jobs 4 1ms stats
+expect_reports out '(of("released")[0] | .accepted == 4 and .errno == "EAGAIN") and
+	(of("stats")[0] | .jobs == 4 and .held >= 3 and .refused == 6) and
+	(of("job") | map(.release_ns) | [range(3) as $i | .[$i + 1] - .[$i]] | min >= 1e8)'
+
+echo "A flooded doorbell, or a page of garbage, ends the task."
+expect_refusal ECONNABORTED doorbell actor "${rogue[@]}" release 1 jobs 1 1ms flood 700ms wait
+for seed in 1 2 3; do
+	start_actor garbage "${rogue[@]}" periodic wait garbage "$seed" say spoilt spin 3s
+	await_report garbage spoilt
+	share_is_free
+	kill "$started" 2>/dev/null || true
+done
+expect_text daemon.log 'holds impossible values'
+expect_status 0 actor "${rogue[@]}" periodic wait punch complete
+expect_reports out 'of("punched")[0].done == false'
+
+echo "A client is stopped, and then killed, at each point of its life."
+for steps in "" "periodic wait" "periodic wait complete" "release 3 jobs 1 1ms"; do
+	# shellcheck disable=SC2086 # several words
+	start_actor victim "${rogue[@]}" $steps say here spin 20s
+	await_report victim here
+	kill -STOP "$started"
+	sleep 0.25
+	kill -KILL "$started"
+	share_is_free
+done
+
+echo "A worker exits while its process lives."
+start_actor deserter "${rogue[@]}" periodic desert say alone sleep 60s
+await_report deserter alone
+share_is_free
+kill "$started"
+expect_text daemon.log 'the worker thread has exited'
+
+echo "A worker forks: the child is neither real-time nor a worker, and holds no share."
+start_actor parent "${rogue[@]}" periodic wait fork 3s complete sleep 60s
+await_report parent child
+expect_reports parent.log 'of("child")[0].class == "other" and of("error")[0].errno == "EPERM"'
+kill -KILL "$started"
+share_is_free
+
+echo "A worker execs, and the new program is an ordinary one."
+start_actor exec say before "${rogue[@]}" periodic wait say execs exec go
+await_report exec execs
+share_is_free
+touch go
+await_report exec execed
+expect_reports exec.log 'of("execed")[0] | .class == "other"'
+expect_reports exec.log 'of("execed")[0].affinity == of("before")[0].affinity'
+
+echo "A worker that changes its class has the daemon's again for its next job."
+expect_status 0 actor "${rogue[@]}" release 1 wait batch complete sleep 200ms release 1 wait complete
+expect_reports out 'of("job") | .[0].class == .[1].class or .[0].class == "other"'
+
+if is_privileged && taskset -c 1 true; then
+	echo "A worker that leaves its CPU during a job loses its task."
+	expect_refusal ECONNABORTED affinity actor create rogue 400ms 1s periodic wait move 1 complete wait
+	share_is_free
+fi
+
+stop_witness
+stop_daemon

@@ -1,0 +1,96 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-only
+# mora run: it agrees with the simulator, refuses bad files, and cleans up after itself.
+# shellcheck source=tests/live/lib.sh
+source "${top_srcdir:?}/tests/live/lib.sh"
+
+need_two_cpus
+
+cat >set.ini <<-EOF
+	[platform]
+	cpus = 0-1
+	backend = emulated
+	[task a]
+	wcet = 25ms
+	period = 100ms
+	[task b]
+	wcet = 30ms
+	period = 150ms
+	[task c]
+	wcet = 40ms
+	period = 200ms
+	offset = 30ms
+	[task d]
+	wcet = 25ms
+	period = 125ms
+	[task e]
+	wcet = 45ms
+	period = 300ms
+	energy_factor = 1.2
+EOF
+
+for policy in mora pace; do
+	mora simulate set.ini --duration 4s --policy "$policy" --seed 7 --json >simulated
+	mora run set.ini --duration 4s --policy "$policy" --seed 7 --json --segments rows.csv \
+		>live 2>run.log || (($? == 1)) || fail "mora run failed"
+	expect_json live ".policy == \"$policy\" and .backend == \"emulated\" and
+		.duration_ns == 4e9 and .jobs == $(jq .jobs simulated)"
+	[[ $(head -n 1 rows.csv) == cpu,task,job,start_ns,end_ns,speed ]] || fail "no header"
+	(($(wc -l <rows.csv) >= $(jq '[.tasks[].completed] | add' live))) || fail "rows are missing"
+	if is_privileged; then
+		expect_json live ".scheduling == \"deadline\" and .deadline_misses == 0 and
+			(.energy_vs_max - $(jq .energy_vs_max simulated) | fabs) <= 0.03"
+	fi
+done
+
+# An overrun costs only its own task.
+cat >overrun.ini <<-EOF
+	[platform]
+	cpus = 0
+	backend = emulated
+	[task greedy]
+	wcet = 20ms
+	period = 100ms
+	actual = 400ms
+	[task modest]
+	wcet = 60ms
+	period = 200ms
+	actual = 20ms
+EOF
+expect_status 1 mora run overrun.ini --duration 1500ms --json
+expect_json out '.tasks[0] | .jobs == 15 and .overruns > 0 and .deadline_misses >= 14'
+! is_privileged || expect_json out '.tasks[1].deadline_misses == 0'
+
+# An ordinary user is told what is lost.
+unprivileged=()
+((EUID != 0)) || unprivileged=(as_user 65534)
+"${unprivileged[@]}" prlimit --rtprio=0 mora run set.ini --duration 300ms --json >out 2>err ||
+	(($? == 1)) || fail "an ordinary user cannot run: $(cat err)"
+expect_json out '.scheduling == "none" and (.scheduling_note | contains("SCHED_FIFO")) and .jobs > 0'
+expect_text err 'no deadline is guaranteed'
+printf '[scheduler]\nscheduling = deadline\n' | cat set.ini - >insists.ini
+expect_status 3 "${unprivileged[@]}" mora run insists.ini
+expect_text err 'scheduling = deadline: '
+
+# Nothing is touched for a bad file: not even the socket or the state folder is made.
+printf '[task a]\nwcet = 5\nperiod = 10ms\n' >unitless.ini
+printf '[platform]\ncpus = 1000\n[task a]\nwcet = 1ms\nperiod = 10ms\n' >absent.ini
+for file in unitless.ini absent.ini; do
+	expect_status 2 morad --config $file --socket "$MORA_SOCKET" --state-dir state
+	expect_text err "$file:2: "
+	[[ ! -e $MORA_SOCKET && ! -e state ]] || fail "$file has left something behind"
+	expect_status 2 mora run $file
+	expect_text err "$file:2: "
+done
+printf '[platform]\ncpus = 0\n[task a]\nwcet = 9ms\nperiod = 10ms\n[task b]\nwcet = 9ms\nperiod = 10ms\n' \
+	>heavy.ini
+expect_status 1 morad --config heavy.ini --socket "$MORA_SOCKET"
+expect_text err 'not admitted'
+
+# Told to stop, it leaves no daemon and no folder.
+mkdir temp
+TMPDIR=$scratch/temp mora run set.ini --duration 5s 2>stopped.log &
+eventually grep -q ' jobs' stopped.log
+kill $!
+wait $! && fail "an interrupted run must not count as a good one"
+[[ -z $(ls temp) && $(cat "$rt_limit") == "$rt_limit_before" ]] || fail "the run did not clean up"
