@@ -11,9 +11,9 @@
 
 #define NO_SOCKET "no-such-folder/socket"
 
-#define ck_assert_fails(call, code, words)                                        \
-	do {                                                                      \
-		ck_assert_int_eq(call, -(code));                                  \
+#define ck_assert_fails(call, code, words)                                                \
+	do {                                                                              \
+		ck_assert_int_eq(call, -(code));                                          \
 		ck_assert_msg(strstr(mora_last_error(), words), "%s", mora_last_error()); \
 	} while (0)
 

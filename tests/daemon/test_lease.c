@@ -12,10 +12,12 @@ struct kernel {
 	nsec_t runtime_ns;
 };
 
-/* The two rules: a deadline that has passed, and on waking, more runtime left than the bandwidth. */
+/* The two rules: a deadline that has passed, and on waking, more runtime left than the bandwidth.
+ */
 static void kernel_enqueue(struct kernel *k, nsec_t now_ns, bool waking)
 {
-	if (k->deadline_ns < now_ns || (waking && k->runtime_ns * 10 > (k->deadline_ns - now_ns) * 9))
+	if (k->deadline_ns < now_ns ||
+	    (waking && k->runtime_ns * 10 > (k->deadline_ns - now_ns) * 9))
 		*k = (struct kernel){ now_ns + LEASE_PERIOD_NS, LEASE_RUNTIME_NS };
 }
 
@@ -38,7 +40,8 @@ START_TEST(worker_neither_nears_its_deadline_nor_runs_dry)
 
 			kernel_enqueue(&kernel, now_ns, asleep);
 			kernel.runtime_ns -= left_ns - now_ns;
-			safe &= kernel.runtime_ns > 0 && kernel.deadline_ns - left_ns >= LEASE_MARGIN_NS;
+			safe &= kernel.runtime_ns > 0 &&
+				kernel.deadline_ns - left_ns >= LEASE_MARGIN_NS;
 			lease_leave(&lease, left_ns);
 		}
 		now_ns = end_ns + random_between(&r, 1, longest_gap_ns);
