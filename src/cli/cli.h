@@ -8,16 +8,16 @@
 #include "config/config.h"
 
 /* Each takes its own name as argv[0], and returns an enum status. */
-int cmd_check(int argc, char **argv) __attribute__((weak));
-int cmd_doctor(int argc, char **argv) __attribute__((weak));
-int cmd_experiment(int argc, char **argv) __attribute__((weak));
-int cmd_import(int argc, char **argv) __attribute__((weak));
-int cmd_profile(int argc, char **argv) __attribute__((weak));
-int cmd_run(int argc, char **argv) __attribute__((weak));
-int cmd_simulate(int argc, char **argv) __attribute__((weak));
-int cmd_status(int argc, char **argv) __attribute__((weak));
-int cmd_top(int argc, char **argv) __attribute__((weak));
-int cmd_trace(int argc, char **argv) __attribute__((weak));
+int cmd_check(int argc, char **argv);
+int cmd_doctor(int argc, char **argv);
+int cmd_experiment(int argc, char **argv);
+int cmd_import(int argc, char **argv);
+int cmd_profile(int argc, char **argv);
+int cmd_run(int argc, char **argv);
+int cmd_simulate(int argc, char **argv);
+int cmd_status(int argc, char **argv);
+int cmd_top(int argc, char **argv);
+int cmd_trace(int argc, char **argv);
 
 /* Ends a table of options with --help and --version, which cli_next_option() handles. */
 #define CLI_COMMON_OPTIONS                                                         \

@@ -76,6 +76,19 @@ static void raise_file_limit(void)
 	}
 }
 
+/* On a CPU that is not managed our threads take no time from a job, and no job takes theirs. */
+static void keep_off_managed_cpus(const struct platform *platform)
+{
+	cpu_set_t set;
+
+	if (sched_getaffinity(0, sizeof(set), &set) < 0)
+		return;
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
+		CPU_CLR(platform->cpus[cpu].id, &set);
+	if (CPU_COUNT(&set))
+		sched_setaffinity(0, sizeof(set), &set);
+}
+
 static int take_over(struct daemon *d, struct error *err)
 {
 	raise_file_limit();
@@ -87,8 +100,11 @@ static int take_over(struct daemon *d, struct error *err)
 
 	if (ret == 0)
 		ret = ladder_climb(d, err);
-	if (ret == 0)
-		ret = backend_start(d->backend, d->machine, d->rung, err);
+	if (ret < 0)
+		return ret;
+	if (d->rung != SCHEDULING_NONE)
+		keep_off_managed_cpus(&d->model.platform);
+	ret = backend_start(d->backend, d->machine, d->rung, err);
 	if (ret < 0)
 		return ret;
 

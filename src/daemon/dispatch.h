@@ -17,6 +17,8 @@ struct seat {
 	bool realtime;
 	bool pinned;
 	nsec_t audited_ns;
+	struct worker *parting; /* whose emulated job last ended here */
+	nsec_t parted_ns;
 
 	/* How much idle time ordinary threads are owed, in hundredths of a nanosecond. */
 	int64_t idle_debt;
@@ -95,6 +97,7 @@ void jobs_count_backlog(const struct dispatcher *d, const struct worker *worker,
 /* seats.c: from the core to the threads and the clocks. Returns when to call it again. */
 nsec_t seats_apply(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);
+void seats_part(struct dispatcher *d, struct worker *worker); /* its emulated job has ended */
 
 /* breathing.c: hurries CPUs that leave the kernel's own threads no time */
 void breathing_update(struct dispatcher *d);

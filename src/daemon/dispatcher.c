@@ -43,19 +43,6 @@ static int watch(struct dispatcher *d, int fd, uint32_t what)
 	return fd < 0 ? -1 : epoll_ctl(d->epoll, EPOLL_CTL_ADD, fd, &event);
 }
 
-/* Where it may run on a CPU that is not managed, it takes no time from any job. */
-static void keep_off_managed_cpus(const struct platform *platform)
-{
-	cpu_set_t set;
-
-	if (sched_getaffinity(0, sizeof(set), &set) < 0)
-		return;
-	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
-		CPU_CLR(platform->cpus[cpu].id, &set);
-	if (CPU_COUNT(&set))
-		sched_setaffinity(0, sizeof(set), &set);
-}
-
 static __attribute__((noinline)) void touch_stack(void)
 {
 	char stack[STACK_USED];
@@ -69,8 +56,6 @@ static void *run(void *dispatcher)
 
 	pthread_setname_np(pthread_self(), "morad-dispatch");
 	touch_stack();
-	if (d->setup.rung != SCHEDULING_NONE)
-		keep_off_managed_cpus(d->setup.platform);
 
 	int ret = thread_set_urgent(0, d->setup.rung);
 

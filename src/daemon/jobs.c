@@ -118,6 +118,8 @@ static void complete(struct dispatcher *d, struct worker *w)
 
 	engine_complete(d->engine, w->index, work_known ? w->work_ns : -1);
 	channel_finish_job(&w->channel, d->emulated);
+	if (d->emulated)
+		seats_part(d, w);
 	if (w->periodic) {
 		next_period(d, w);
 	} else {

@@ -6,9 +6,41 @@
 /* A worker's affinity is looked at when another is dispatched, but no more often than this. */
 #define AUDIT_GAP_NS NSEC_PER_MSEC
 
+#define PARTING_NS (200 * NSEC_PER_USEC)
+
 static unsigned cpu_id(const struct dispatcher *d, unsigned cpu)
 {
 	return d->setup.platform->cpus[cpu].id;
+}
+
+static uint32_t speed_of(const struct dispatcher *d, unsigned cpu)
+{
+	const struct platform *platform = d->setup.platform;
+	const struct processor *type = platform_processor(platform, cpu);
+	unsigned level = engine_domain_level(d->engine, platform->cpus[cpu].domain);
+
+	return (uint32_t)((uint64_t)type->levels[level].freq_khz * type->capacity *
+			  MORA_FULL_SPEED / ((uint64_t)processor_top_khz(type) * FULL_CAPACITY));
+}
+
+/*
+ * A worker whose emulated job has ended could not return from its call while the next job computes.
+ * So it is lent the CPU for a moment, out of the time that the next job is slowed by or charged.
+ */
+static nsec_t parting_ends(const struct dispatcher *d, unsigned cpu)
+{
+	bool slowed = speed_of(d, cpu) < MORA_FULL_SPEED;
+
+	return d->seats[cpu].parted_ns +
+	       (slowed ? PARTING_NS : min64(PARTING_NS, d->plan->overhead_ns / 2));
+}
+
+static bool is_parting(const struct dispatcher *d, unsigned cpu)
+{
+	const struct seat *seat = &d->seats[cpu];
+
+	return seat->parting && seat->parting->phase < PHASE_RELEASED &&
+	       engine_assignment(d->engine, cpu).task != NONE && d->now_ns < parting_ends(d, cpu);
 }
 
 /*
@@ -20,6 +52,8 @@ static struct seat wanted_seat(const struct dispatcher *d, unsigned cpu)
 	struct assignment assignment = engine_assignment(d->engine, cpu);
 	struct worker *w = assignment.task == NONE ? NULL : d->workers[assignment.task];
 
+	if (is_parting(d, cpu))
+		return (struct seat){ .worker = d->seats[cpu].parting, .realtime = true };
 	return (struct seat){
 		.worker = w,
 		.realtime = w && w->phase != PHASE_REPORTED && assignment.reason != REASON_SPARE &&
@@ -55,9 +89,26 @@ static void unseat(struct dispatcher *d, unsigned cpu, bool lower)
 void seats_vacate(struct dispatcher *d, struct worker *w)
 {
 	rank_lower(&w->rank, d->now_ns);
-	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++)
+	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
 		if (d->seats[cpu].worker == w)
 			unseat(d, cpu, false);
+		if (d->seats[cpu].parting == w)
+			d->seats[cpu].parting = NULL;
+	}
+}
+
+void seats_part(struct dispatcher *d, struct worker *w)
+{
+	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
+		struct seat *seat = &d->seats[cpu];
+
+		if (seat->parting == w)
+			seat->parting = NULL;
+		if (seat->worker == w && d->setup.rung != SCHEDULING_NONE) {
+			seat->parting = w;
+			seat->parted_ns = clock_now();
+		}
+	}
 }
 
 static void clear_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
@@ -104,16 +155,6 @@ static enum mora_closure place_thread(struct dispatcher *d, unsigned cpu, bool i
 	return ret < 0 ? MORA_CLOSED_UNSCHEDULABLE : MORA_OPEN;
 }
 
-static uint32_t speed_of(const struct dispatcher *d, unsigned cpu)
-{
-	const struct platform *platform = d->setup.platform;
-	const struct processor *type = platform_processor(platform, cpu);
-	unsigned level = engine_domain_level(d->engine, platform->cpus[cpu].domain);
-
-	return (uint32_t)((uint64_t)type->levels[level].freq_khz * type->capacity *
-			  MORA_FULL_SPEED / ((uint64_t)processor_top_khz(type) * FULL_CAPACITY));
-}
-
 /* Returns whether that was a dispatch. */
 static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
 {
@@ -124,10 +165,8 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
 	seat->worker = w;
 	seat->realtime = wanted.realtime;
 	mora_poke(&w->channel.page->speed, speed_of(d, cpu));
-	if (w->phase == PHASE_REPORTED) {
+	if (w->phase == PHASE_REPORTED)
 		jobs_foresee(d, w);
-		return false;
-	}
 
 	bool starts = w->phase == PHASE_RELEASED;
 
@@ -145,7 +184,7 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
 		channel_start_job(&w->channel, w->number, w->release_ns, w->deadline_ns,
 				  cpu_id(d, cpu));
 	}
-	return is_new || starts;
+	return starts || (is_new && w->phase == PHASE_STARTED);
 }
 
 static void note_dispatch(struct dispatcher *d)
@@ -170,6 +209,8 @@ static nsec_t tend_seat(struct dispatcher *d, unsigned cpu, bool audit)
 
 	if (!seat->realtime)
 		return NEVER;
+	if (is_parting(d, cpu))
+		return parting_ends(d, cpu);
 	if (audit && d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && has_strayed(d, cpu)) {
 		dispatch_evict(d, seat->worker, MORA_CLOSED_AFFINITY);
 		return NEVER;

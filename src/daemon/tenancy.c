@@ -61,8 +61,10 @@ static int create(struct peer *peer, const struct mora_request *request, struct 
 
 	int index = registry_find(d, task.name);
 
-	if (index != NONE && is_left_from_profiling(peer, (unsigned)index, &task))
+	if (index != NONE && is_left_from_profiling(peer, (unsigned)index, &task)) {
+		d->entries[index] = entry;
 		return index;
+	}
 	if (index != NONE)
 		return error_set(err, -EEXIST, "there is a task '%s' already", task.name);
 	ret = peer->cred.uid ? registry_check_share(d, peer->cred.uid, &task, err) : 0;
@@ -265,6 +267,8 @@ int tenancy_bind(struct peer *peer, const struct mora_request *request, struct e
 		return ret;
 
 	w->periodic = request->flags & MORA_WIRE_PERIODIC;
+	if (!peer->daemon->entries[w->index].declared)
+		peer->daemon->entries[w->index].access.periodic = w->periodic;
 	w->channel.taken = request->bind.released;
 	w->number = request->bind.number;
 	w->release_ns = request->bind.first_ns;

@@ -164,6 +164,13 @@ static void await_file(struct actor *a, char **operands)
 		sleep_until(clock_now() + 10 * NSEC_PER_MSEC);
 }
 
+static void spin_for_file(struct actor *a, char **operands)
+{
+	(void)a;
+	while (access(operands[0], F_OK) < 0)
+		;
+}
+
 static void stats(struct actor *a, char **operands)
 {
 	struct mora_task_stats s;
@@ -227,6 +234,7 @@ const struct step proper_steps[] = {
 	{ "sleep", "TIME", false, pause_for, "block for this long" },
 	{ "say", "EVENT", false, say, "report the thread's class and affinity" },
 	{ "await", "FILE", false, await_file, "sleep until it exists" },
+	{ "spin-until", "FILE", false, spin_for_file, "spin until it exists" },
 	{ "stats", "", true, stats, "report the task's counts" },
 	{ "reattach", "TIME", true, reattach, "try for this long to join a daemon again" },
 	{ "close", "", true, close_task, "end the task" },

@@ -25,3 +25,14 @@ expect_reports out 'of("done") | length == 30 and (map(.response_ns) | min | . >
 expect_daemon '.backend == "emulated" and
 	(.cpus[0].frequencies[] | select(.freq_khz == 400000) | .busy_ns >= 30 * 24e6)'
 stop_daemon
+
+# The call returns when its job ends, although a long job takes the CPU at that instant.
+if is_privileged; then
+	printf '[task long]\nwcet = 2s\nperiod = 40s\n' >>mora.ini
+	start_daemon
+	start_actor long attach long release 1 jobs 1 1500ms
+	await_report long job
+	expect_status 0 actor attach slow jobs 4 10ms
+	expect_reports out 'of("done") | map(.response_ns) | min < 27e6'
+	stop_daemon
+fi

@@ -7,6 +7,7 @@ source "${top_srcdir:?}/tests/support/lib.sh"
 rt_limit=/proc/sys/kernel/sched_rt_runtime_us
 rt_limit_before=$(cat "$rt_limit")
 export MORA_SOCKET=$scratch/socket
+all_cpus=$(awk '/^Cpus_allowed_list/ { print $2 }' /proc/self/status)
 daemon='' witness='' started=''
 
 # Other users run these too, and may not be able to reach the build.
@@ -76,7 +77,7 @@ eventually() {
 
 # start_daemon [OPTION]...: on ./mora.ini.
 start_daemon() {
-	morad --config mora.ini --socket "$MORA_SOCKET" "$@" 2>>daemon.log 9<&- &
+	taskset -c "$all_cpus" morad --config mora.ini --socket "$MORA_SOCKET" "$@" 2>>daemon.log 9<&- &
 	daemon=$!
 	eventually mora status
 	chmod 666 "$MORA_SOCKET"

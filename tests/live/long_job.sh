@@ -7,13 +7,18 @@ source "${top_srcdir:?}/tests/live/lib.sh"
 need_root
 need_two_cpus
 
+taskset -cp 0 $$ >/dev/null
 cat >mora.ini <<-EOF
 	[platform]
 	cpus = 1
 	backend = emulated
 	[scheduler]
 	policy = max
-	$witness_task
+	; Since Linux 6.12 the kernel takes 50 ms a second from a CPU that is never idle.
+	[task witness]
+	wcet = 150ms
+	period = 300ms
+	arrival = periodic
 EOF
 start_daemon
 
@@ -22,8 +27,8 @@ for thread in "/proc/$daemon/task/"*; do
 	[[ $(cat "$thread/comm") != morad-dispatch ]] || taskset -cp 1 "${thread##*/}" >/dev/null
 done
 start_witness
-expect_status 0 actor create long 8s 20s release 1 jobs 1 5s stats
+expect_status 0 actor create long 8s 30s release 1 jobs 1 5s stats
 expect_reports out 'of("stats")[0] | .misses == 0 and .overruns == 0'
 stop_witness
-expect_reports witness.log 'of("job") | all(.class == "deadline")'
+expect_reports witness.log 'of("job") | all(.class != "other") and .[-1].class == "deadline"'
 stop_daemon

@@ -7,6 +7,9 @@ source "${top_srcdir:?}/tests/live/lib.sh"
 need_root
 need_two_cpus
 
+# The test watches from the CPU where nothing spins.
+taskset -cp 0 $$ >/dev/null
+
 class_is() {
 	chrt -p "$1" | grep -q "policy: SCHED_$2"
 }
@@ -32,8 +35,8 @@ for rung in deadline fifo; do
 	expect_daemon ".scheduling == \"$rung\""
 
 	# It has a class and an affinity of its own, and its job never yields.
-	rm -f end
-	nice -n 5 taskset -c 0 actor batch create low 5s 20s release 1 wait spin 2s complete \
+	rm -f end*
+	nice -n 5 actor life 30 batch create low 20s 60s release 1 wait spin-until end-low complete \
 		close say closed await end >low.log &
 	low=$!
 	await_report low job
@@ -41,16 +44,19 @@ for rung in deadline fifo; do
 	affinity_is "$low" 1 || fail "the worker is not pinned"
 	expect_reports low.log 'of("job")[0] | .cpu == 1 and .given_cpu == 1'
 
-	start_actor high create high 900ms 2s release 1 wait spin 600ms complete
+	start_actor high life 30 create high 20s 40s release 1 wait spin-until end-high complete
 	await_report high job
 	class_is "$low" OTHER || fail "the preempted worker is still real-time"
 	expect_reports high.log "of(\"job\")[0] | .cpu == 1 and .class == \"$rung\""
 	before=$(cpu_ticks "$low")
-	sleep 0.2
-	(($(cpu_ticks "$low") - before <= 7)) || fail "the preempted job has kept the CPU"
+	sleep 0.5
+	high_ticks=$(cpu_ticks "$started")
+	((3 * ($(cpu_ticks "$low") - before) < high_ticks)) || fail "the preempted job has kept the CPU"
+	touch end-high
 	wait "$started"
 	eventually class_is "$low" "${rung^^}"
 
+	touch end-low
 	await_report low closed
 	class_is "$low" BATCH || fail "the worker's class was not given back"
 	affinity_is "$low" 0 || fail "the worker's affinity was not given back"
@@ -61,6 +67,8 @@ for rung in deadline fifo; do
 	expect_daemon '.deadline_misses == 0'
 	stop_daemon
 done
+
+rm end*
 
 # A preempted job resumes on the CPU that is free first. Jobs that block leave the test a CPU.
 cat >mora.ini <<-EOF
