@@ -1,1 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-only
+EXTRA_PROGRAMS += bench/live/latency
+CLEANFILES += bench/live/latency
+EXTRA_DIST += bench/live/run.sh
+bench_live_latency_SOURCES = \
+	bench/live/bench.h \
+	bench/live/latency.c \
+	bench/live/preemption.c \
+	bench/live/release.c \
+	src/cli/remote.c $(CORE_FIXTURE)
+bench_live_latency_LDADD = $(INTERNAL_LIBS)
+
+.PHONY: bench-live
+bench-live: all bench/live/latency$(EXEEXT) tests/live/actor$(EXEEXT)
+	@$(AM_TESTS_ENVIRONMENT) bash $(top_srcdir)/bench/live/run.sh || test $$? = 77

@@ -2,38 +2,70 @@
 /*
  * Slowed jobs can fill a CPU for good, while the kernel's threads and the service manager need some
  * of it; since Linux 6.12 the kernel then takes 50 ms of a second by force. So each CPU is owed a
- * share of idle time, and one that falls behind on it runs at top speed until it has caught up.
+ * share of idle time, and one that falls behind on it runs at top speed until it has caught up. If
+ * the plan is not admitted, which leaves no promise to keep, its worker also stops being real-time.
+ *
+ * Admitted jobs may fill every CPU even at top speed. The control thread then borrows a sliver of
+ * the real-time class, so that it still answers signals and the watchdog.
  */
 #include "daemon/dispatch.h"
 
 #define IDLE_PERCENT 8
 #define DEBT_LIMIT (100 * (25 * NSEC_PER_MSEC))
 
+#define SATURATION_NS (500 * NSEC_PER_MSEC)
+#define LOAN_RUNTIME_NS NSEC_PER_MSEC
+#define LOAN_PERIOD_NS (50 * NSEC_PER_MSEC)
+
+static void update_seat(struct dispatcher *d, unsigned cpu, nsec_t elapsed_ns)
+{
+	struct seat *seat = &d->seats[cpu];
+	int64_t change = elapsed_ns * (seat->realtime ? IDLE_PERCENT : IDLE_PERCENT - 100);
+
+	seat->idle_debt = max64(0, min64(seat->idle_debt + change, 2 * DEBT_LIMIT));
+
+	bool in_debt = seat->in_debt ? seat->idle_debt > 0 : seat->idle_debt >= DEBT_LIMIT;
+
+	/* An emulated clock has no say in how long the real CPU is busy. */
+	if (in_debt != seat->in_debt && !d->emulated)
+		engine_hurry(d->engine, cpu, in_debt);
+	seat->in_debt = in_debt;
+	seat->resting = in_debt && !d->plan->admitted;
+}
+
+static void update_loan(struct dispatcher *d)
+{
+	bool wanted = d->now_ns - d->unsaturated_ns >= SATURATION_NS;
+
+	if (wanted != d->loan_wanted) {
+		d->loan_wanted = wanted;
+		dispatch_notify(d, NOTICE_LOAN);
+	}
+	if (wanted && !d->loan_made) {
+		thread_set_deadline(d->setup.control_tid, LOAN_RUNTIME_NS, LOAN_PERIOD_NS);
+		d->loan_made = true;
+	}
+}
+
 void breathing_update(struct dispatcher *d)
 {
 	nsec_t elapsed_ns = min64(d->now_ns - d->breathed_ns, MAX_PERIOD_NS);
 
-	/* An emulated slow-down leaves the real CPU idle. */
-	if (d->emulated)
-		return;
 	d->breathed_ns = d->now_ns;
 	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
-		struct seat *seat = &d->seats[cpu];
-		int64_t change = elapsed_ns * (seat->realtime ? IDLE_PERCENT : IDLE_PERCENT - 100);
-
-		seat->idle_debt = max64(0, min64(seat->idle_debt + change, 2 * DEBT_LIMIT));
-
-		bool hurried = seat->hurried ? seat->idle_debt > 0 : seat->idle_debt >= DEBT_LIMIT;
-
-		if (hurried != seat->hurried)
-			engine_hurry(d->engine, cpu, hurried);
-		seat->hurried = hurried;
+		update_seat(d, cpu, elapsed_ns);
+		if (!d->seats[cpu].realtime && d->plan->cpus[cpu].cluster != NONE)
+			d->unsaturated_ns = d->now_ns;
 	}
+	if (d->setup.control_tid && d->setup.rung == SCHEDULING_DEADLINE)
+		update_loan(d);
 }
 
 nsec_t breathing_next(const struct dispatcher *d, const struct seat *seat)
 {
-	if (d->emulated || seat->hurried)
-		return NEVER;
-	return d->now_ns + div_up(DEBT_LIMIT - seat->idle_debt, IDLE_PERCENT);
+	if (seat->resting && seat->worker)
+		return d->now_ns + div_up(seat->idle_debt, 100 - IDLE_PERCENT);
+	if (seat->realtime && !seat->in_debt)
+		return d->now_ns + div_up(DEBT_LIMIT - seat->idle_debt, IDLE_PERCENT);
+	return NEVER;
 }

@@ -77,16 +77,15 @@ static void raise_file_limit(void)
 }
 
 /* On a CPU that is not managed our threads take no time from a job, and no job takes theirs. */
-static void keep_off_managed_cpus(const struct platform *platform)
+static bool keep_off_managed_cpus(const struct platform *platform)
 {
 	cpu_set_t set;
 
 	if (sched_getaffinity(0, sizeof(set), &set) < 0)
-		return;
+		return false;
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
 		CPU_CLR(platform->cpus[cpu].id, &set);
-	if (CPU_COUNT(&set))
-		sched_setaffinity(0, sizeof(set), &set);
+	return CPU_COUNT(&set) && sched_setaffinity(0, sizeof(set), &set) == 0;
 }
 
 static int take_over(struct daemon *d, struct error *err)
@@ -102,8 +101,9 @@ static int take_over(struct daemon *d, struct error *err)
 		ret = ladder_climb(d, err);
 	if (ret < 0)
 		return ret;
-	if (d->rung != SCHEDULING_NONE)
-		keep_off_managed_cpus(&d->model.platform);
+
+	bool apart = d->rung != SCHEDULING_NONE && keep_off_managed_cpus(&d->model.platform);
+
 	ret = backend_start(d->backend, d->machine, d->rung, err);
 	if (ret < 0)
 		return ret;
@@ -115,6 +115,7 @@ static int take_over(struct daemon *d, struct error *err)
 		.guard = d->guard,
 		.rung = d->rung,
 		.profiling = d->options.profiling,
+		.control_tid = apart ? 0 : gettid(),
 	};
 
 	ret = dispatcher_start(&setup, &d->dispatcher, err);

@@ -22,7 +22,8 @@ struct seat {
 
 	/* How much idle time ordinary threads are owed, in hundredths of a nanosecond. */
 	int64_t idle_debt;
-	bool hurried;
+	bool in_debt;
+	bool resting; /* its worker is an ordinary thread until the debt is paid */
 };
 
 /* The one request of the control thread that can be under way. */
@@ -47,6 +48,7 @@ struct dispatcher {
 	nsec_t due_ns; /* of the earliest event of this pass */
 	nsec_t timer_ns;
 	nsec_t breathed_ns;
+	nsec_t unsaturated_ns; /* when some CPU last had no real-time worker */
 	uint64_t pass;
 	bool undecided; /* something has changed since the last decision */
 	bool stopping;
@@ -62,6 +64,9 @@ struct dispatcher {
 	int notice_fd;
 	_Atomic unsigned notices;
 	struct call call;
+	_Atomic bool loan_wanted; /* by the control thread, of the real-time class */
+	_Atomic bool loan_made;
+	int control_nice;
 
 	uint64_t nevents;
 	struct event history[HISTORY_EVENTS];
@@ -99,7 +104,7 @@ nsec_t seats_apply(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);
 void seats_part(struct dispatcher *d, struct worker *worker); /* its emulated job has ended */
 
-/* breathing.c: hurries CPUs that leave the kernel's own threads no time */
+/* breathing.c: leaves ordinary threads some time */
 void breathing_update(struct dispatcher *d);
 nsec_t breathing_next(const struct dispatcher *d, const struct seat *seat);
 

@@ -5,6 +5,7 @@
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/timerfd.h>
 
 #include "base/clock.h"
@@ -108,6 +109,7 @@ int dispatcher_start(const struct dispatcher_setup *setup, struct dispatcher **d
 	d->emulated = backend_kind(setup->backend) == BACKEND_EMULATED;
 	d->now_ns = clock_now();
 	d->timer_ns = NEVER;
+	d->control_nice = getpriority(PRIO_PROCESS, 0);
 	sem_init(&d->call.done, 0, 0);
 
 	d->epoll = epoll_create1(EPOLL_CLOEXEC);
@@ -133,6 +135,15 @@ static void do_stop(struct dispatcher *d, void *argument)
 	d->stopping = true;
 }
 
+/* The control thread leaves the class by itself, since only a running thread leaves it cleanly. */
+static void repay_loan(struct dispatcher *d)
+{
+	if (!d->loan_made)
+		return;
+	thread_set_ordinary(0, d->control_nice, false);
+	d->loan_made = false;
+}
+
 void dispatcher_stop(struct dispatcher *d)
 {
 	if (!d)
@@ -141,6 +152,7 @@ void dispatcher_stop(struct dispatcher *d)
 		call(d, do_stop, NULL);
 	if (d->thread_started)
 		pthread_join(d->thread, NULL);
+	repay_loan(d);
 
 	const int fds[] = { d->epoll, d->timer, d->call_fd, d->notice_fd };
 
@@ -165,7 +177,12 @@ unsigned dispatcher_take_notices(struct dispatcher *d)
 	eventfd_t count;
 
 	eventfd_read(d->notice_fd, &count);
-	return atomic_exchange(&d->notices, 0);
+
+	unsigned notices = atomic_exchange(&d->notices, 0);
+
+	if (!d->loan_wanted)
+		repay_loan(d);
+	return notices;
 }
 
 static void do_bind(struct dispatcher *d, void *worker)

@@ -60,6 +60,15 @@ int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns)
 	return thread_set_deadline(r->tid, LEASE_RUNTIME_NS, LEASE_PERIOD_NS);
 }
 
+/* A change of affinity waits for a wake-up under way, and none can be on our own CPU. */
+void rank_await_wakeup(const struct rank *r)
+{
+	int here = sched_getcpu();
+
+	if (r->class == SCHEDULING_DEADLINE && here >= 0)
+		rank_pin(r, (unsigned)here);
+}
+
 void rank_lower(struct rank *r, nsec_t now_ns)
 {
 	if (r->class != SCHEDULING_NONE && !is_gone(r))

@@ -22,5 +22,12 @@ bool rank_is_pinned(const struct rank *r, unsigned cpu_id);
 int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns);
 void rank_lower(struct rank *r, nsec_t now_ns);
 
+/*
+ * For a thread that we have woken and that has not run yet, before it is lowered. The kernel keeps
+ * wrong accounts of a SCHED_DEADLINE thread whose class changes while it is on its way to another
+ * CPU.
+ */
+void rank_await_wakeup(const struct rank *r);
+
 /* The letter of its state, such as 'S'; 'X' if it has exited. */
 char rank_thread_state(const struct rank *r);

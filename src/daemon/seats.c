@@ -6,6 +6,9 @@
 /* A worker's affinity is looked at when another is dispatched, but no more often than this. */
 #define AUDIT_GAP_NS NSEC_PER_MSEC
 
+#define STRAYS_FORGIVEN 2
+#define STRAY_MEMORY_NS (60 * NSEC_PER_SEC)
+
 #define PARTING_NS (200 * NSEC_PER_USEC)
 
 static unsigned cpu_id(const struct dispatcher *d, unsigned cpu)
@@ -57,30 +60,46 @@ static struct seat wanted_seat(const struct dispatcher *d, unsigned cpu)
 	return (struct seat){
 		.worker = w,
 		.realtime = w && w->phase != PHASE_REPORTED && assignment.reason != REASON_SPARE &&
-			    d->setup.rung != SCHEDULING_NONE,
+			    !d->seats[cpu].resting && d->setup.rung != SCHEDULING_NONE,
 	};
 }
 
 /*
- * A real-time worker that moves itself would take another's CPU. The kernel moves it too, when its
- * CPU goes offline, and then refuses to put it back.
+ * A real-time worker that moves itself would take another's CPU, so it is put back. Returns whether
+ * that has happened too often to have been the kernel, which moves threads when cpusets change.
  */
-static bool has_strayed(struct dispatcher *d, unsigned cpu)
+static bool keeps_straying(struct dispatcher *d, unsigned cpu)
 {
 	struct seat *seat = &d->seats[cpu];
+	struct worker *w = seat->worker;
 
 	seat->audited_ns = d->now_ns;
-	return seat->realtime && seat->pinned &&
-	       !rank_is_pinned(&seat->worker->rank, cpu_id(d, cpu)) &&
-	       rank_pin(&seat->worker->rank, cpu_id(d, cpu)) == 0;
+	if (!seat->realtime || !seat->pinned || rank_is_pinned(&w->rank, cpu_id(d, cpu)))
+		return false;
+	seat->pinned =
+		rank_pin(&w->rank, cpu_id(d, cpu)) == 0 && rank_is_pinned(&w->rank, cpu_id(d, cpu));
+	if (!seat->pinned) {
+		rank_lower(&w->rank, d->now_ns);
+		dispatch_notify(d, NOTICE_CPU);
+		return false;
+	}
+	w->suspect_until_ns = max64(w->suspect_until_ns, d->now_ns) + STRAY_MEMORY_NS;
+	return w->suspect_until_ns - d->now_ns > STRAYS_FORGIVEN * STRAY_MEMORY_NS;
 }
 
-static void unseat(struct dispatcher *d, unsigned cpu, bool lower)
+static void lower(const struct dispatcher *d, struct worker *w)
+{
+	if (w->phase == PHASE_STARTED && mora_peek(&w->channel.page->sleeping))
+		rank_await_wakeup(&w->rank);
+	rank_lower(&w->rank, d->now_ns);
+}
+
+static void unseat(struct dispatcher *d, unsigned cpu, bool lowers)
 {
 	struct seat *seat = &d->seats[cpu];
 
-	if (lower)
-		rank_lower(&seat->worker->rank, d->now_ns);
+	if (lowers)
+		lower(d, seat->worker);
 	guard_note(d->setup.guard, cpu, 0, 0);
 	seat->worker = NULL;
 	seat->realtime = false;
@@ -88,7 +107,7 @@ static void unseat(struct dispatcher *d, unsigned cpu, bool lower)
 
 void seats_vacate(struct dispatcher *d, struct worker *w)
 {
-	rank_lower(&w->rank, d->now_ns);
+	lower(d, w);
 	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
 		if (d->seats[cpu].worker == w)
 			unseat(d, cpu, false);
@@ -106,7 +125,7 @@ void seats_part(struct dispatcher *d, struct worker *w)
 			seat->parting = NULL;
 		if (seat->worker == w && d->setup.rung != SCHEDULING_NONE) {
 			seat->parting = w;
-			seat->parted_ns = clock_now();
+			seat->parted_ns = d->now_ns;
 		}
 	}
 }
@@ -118,7 +137,7 @@ static void clear_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
 
 	if (!w || (w == wanted.worker && seat->realtime == wanted.realtime))
 		return;
-	if (has_strayed(d, cpu)) {
+	if (keeps_straying(d, cpu)) {
 		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
 		return;
 	}
@@ -139,20 +158,28 @@ static enum mora_closure place_thread(struct dispatcher *d, unsigned cpu, bool i
 		seat->pinned = ret == 0;
 		seat->audited_ns = d->now_ns;
 	}
-	if (ret == -EINVAL) {
-		/* The job runs as an ordinary thread, wherever it can, until the plan knows. */
-		rank_lower(rank, d->now_ns);
-		dispatch_notify(d, NOTICE_CPU);
-		return MORA_OPEN;
-	}
 	if (ret == 0 && seat->realtime && seat->pinned) {
+		/* A parting worker is just waking, which SCHED_DEADLINE's accounts do not survive.
+		 */
+		bool parting = seat->worker->phase < PHASE_RELEASED;
+
 		guard_feed(d->setup.guard, d->now_ns);
 		guard_note(d->setup.guard, cpu, rank->pid, rank->tid);
-		ret = rank_raise(rank, d->setup.rung, d->now_ns);
+		ret = rank_raise(rank, parting ? SCHEDULING_FIFO : d->setup.rung, d->now_ns);
 	}
+	if (ret == 0)
+		return MORA_OPEN;
 	if (ret == -ESRCH)
 		return MORA_CLOSED_WORKER_GONE;
-	return ret < 0 ? MORA_CLOSED_UNSCHEDULABLE : MORA_OPEN;
+	if (ret != -EINVAL && rank_is_pinned(rank, cpu_id(d, cpu)))
+		return MORA_CLOSED_UNSCHEDULABLE;
+
+	/* The CPU is going. The job runs as an ordinary thread, wherever it can, until the plan
+	 * knows. */
+	seat->pinned = false;
+	rank_lower(rank, d->now_ns);
+	dispatch_notify(d, NOTICE_CPU);
+	return MORA_OPEN;
 }
 
 /* Returns whether that was a dispatch. */
@@ -179,6 +206,8 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
 			return false;
 		}
 	}
+	if (is_new && w == seat->parting && w->phase < PHASE_RELEASED)
+		seat->parted_ns = clock_now();
 	if (starts) {
 		w->phase = PHASE_STARTED;
 		channel_start_job(&w->channel, w->number, w->release_ns, w->deadline_ns,
@@ -208,10 +237,10 @@ static nsec_t tend_seat(struct dispatcher *d, unsigned cpu, bool audit)
 	struct seat *seat = &d->seats[cpu];
 
 	if (!seat->realtime)
-		return NEVER;
+		return breathing_next(d, seat);
 	if (is_parting(d, cpu))
 		return parting_ends(d, cpu);
-	if (audit && d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && has_strayed(d, cpu)) {
+	if (audit && d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && keeps_straying(d, cpu)) {
 		dispatch_evict(d, seat->worker, MORA_CLOSED_AFFINITY);
 		return NEVER;
 	}

@@ -36,8 +36,9 @@ struct worker {
 	uint64_t jobs;
 	uint64_t misses;
 	uint64_t overruns;
-	nsec_t quiet_until_ns; /* for notices of overruns and misses */
-	uint64_t wanted_pass;  /* the last in which it was to be real-time somewhere */
+	nsec_t quiet_until_ns;	 /* for notices of overruns and misses */
+	nsec_t suspect_until_ns; /* of changing its affinity */
+	uint64_t wanted_pass;	 /* the last in which it was to be real-time somewhere */
 
 	/* The control thread reads these at any time. */
 	_Atomic unsigned notices;

@@ -9,14 +9,17 @@
 #define URGENT_PRIORITY 95
 #define URGENT_PERIOD_NS (200 * NSEC_PER_USEC)
 
-/* The kernel's least runtime, and a period in which its bandwidth rounds to nothing. */
-#define TINY_RUNTIME_NS 1024
-#define TINY_PERIOD_NS (1100 * NSEC_PER_MSEC)
+/*
+ * A bandwidth that the kernel rounds to nothing. The period is the longest that it can multiply by
+ * a worker's runtime within 63 bits.
+ */
+#define TINY_RUNTIME_NS 2300
+#define TINY_PERIOD_NS (2500 * NSEC_PER_MSEC)
 
 /* The start time is this many fields after the name in /proc/PID/stat. */
 #define START_TIME_FIELD 20
 
-static int read_start_ticks(pid_t pid, pid_t tid, uint64_t *ticks)
+static int read_stat(pid_t pid, pid_t tid, uint64_t *ticks, bool *runnable)
 {
 	char path[64], line[1024];
 
@@ -33,6 +36,7 @@ static int read_start_ticks(pid_t pid, pid_t tid, uint64_t *ticks)
 	/* The name may hold spaces and brackets of its own. */
 	const char *field = strrchr(line, ')');
 
+	*runnable = field && !strncmp(field, ") R", 3);
 	for (int i = 0; field && i < START_TIME_FIELD; i++)
 		field = strchr(field + 1, ' ');
 	if (!field)
@@ -44,9 +48,10 @@ static int read_start_ticks(pid_t pid, pid_t tid, uint64_t *ticks)
 int thread_save(pid_t pid, pid_t tid, struct thread_state *state)
 {
 	struct mora_sched_attr attr;
+	bool runnable;
 
 	*state = (struct thread_state){ .pid = pid, .tid = tid };
-	int ret = read_start_ticks(pid, tid, &state->start_ticks);
+	int ret = read_stat(pid, tid, &state->start_ticks, &runnable);
 
 	if (ret == 0)
 		ret = mora_sched_get(tid, &attr);
@@ -61,13 +66,30 @@ int thread_save(pid_t pid, pid_t tid, struct thread_state *state)
 	return sched_getaffinity(tid, sizeof(state->affinity), &state->affinity) < 0 ? -errno : 0;
 }
 
+static int set_deadline(pid_t tid, nsec_t runtime_ns, nsec_t deadline_ns, nsec_t period_ns)
+{
+	struct mora_sched_attr attr = {
+		.policy = SCHED_DEADLINE,
+		.flags = MORA_SCHED_RESET_ON_FORK,
+		.runtime_ns = runtime_ns,
+		.deadline_ns = deadline_ns,
+		.period_ns = period_ns,
+	};
+
+	return mora_sched_set(tid, &attr);
+}
+
 /*
  * The kernel keeps the bandwidth of a thread that leaves SCHED_DEADLINE while asleep, and then
  * refuses to bring its real-time limit back. A thread that leaves with none leaks none.
+ *
+ * It must not run out of that tiny runtime meanwhile: a thread that leaves throttled and without
+ * bandwidth is still throttled when it comes back, and never runs. So the deadline is as short as
+ * the runtime, for which the kernel lets a thread that wakes just now keep its old budget.
  */
 static void shed_bandwidth(pid_t tid)
 {
-	thread_set_deadline(tid, TINY_RUNTIME_NS, TINY_PERIOD_NS);
+	set_deadline(tid, TINY_RUNTIME_NS, TINY_RUNTIME_NS, TINY_PERIOD_NS);
 }
 
 bool thread_is_deadline(pid_t tid)
@@ -79,13 +101,15 @@ int thread_restore(const struct thread_state *state)
 {
 	struct mora_sched_attr attr;
 	uint64_t ticks = 0;
-	int ret = read_start_ticks(state->pid, state->tid, &ticks);
+	bool runnable = false;
+	int ret = read_stat(state->pid, state->tid, &ticks, &runnable);
 
 	if (ret < 0)
 		return ret;
 	if (ticks != state->start_ticks)
 		return -ESRCH;
-	if (thread_is_deadline(state->tid))
+	/* A worker that has spun since its daemon died may be throttled by now. */
+	if (!runnable && thread_is_deadline(state->tid))
 		shed_bandwidth(state->tid);
 
 	attr = (struct mora_sched_attr){
@@ -113,15 +137,7 @@ int thread_pin(pid_t tid, unsigned cpu_id)
 
 int thread_set_deadline(pid_t tid, nsec_t runtime_ns, nsec_t period_ns)
 {
-	struct mora_sched_attr attr = {
-		.policy = SCHED_DEADLINE,
-		.flags = MORA_SCHED_RESET_ON_FORK,
-		.runtime_ns = runtime_ns,
-		.deadline_ns = period_ns,
-		.period_ns = period_ns,
-	};
-
-	return mora_sched_set(tid, &attr);
+	return set_deadline(tid, runtime_ns, period_ns, period_ns);
 }
 
 int thread_set_fifo(pid_t tid, unsigned priority)

@@ -12,6 +12,8 @@
 /* No actor outlives its test for long, whatever it was told. */
 #define DEFAULT_LIFE_SEC 120
 
+bool quiet;
+
 static const char *class_name(void)
 {
 	switch (sched_getscheduler(0) & ~SCHED_RESET_ON_FORK) {
@@ -30,6 +32,10 @@ void report(const char *event, json_t *members)
 {
 	cpu_set_t affinity;
 
+	if (quiet) {
+		json_decref(members);
+		return;
+	}
 	sched_getaffinity(0, sizeof(affinity), &affinity);
 
 	json_t *line = json_pack("{ss ss ss si}", "event", event, "class", class_name(), "affinity",

@@ -26,6 +26,8 @@ struct step {
 /* Each ends with a step that has no name. */
 extern const struct step proper_steps[], rogue_steps[];
 
+extern bool quiet;
+
 /* Prints @members, which it takes over, with "event" and the thread's class and affinity. */
 void report(const char *event, json_t *members);
 

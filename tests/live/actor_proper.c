@@ -23,6 +23,13 @@ static void life(struct actor *a, char **operands)
 	alarm((unsigned)number_of(operands[0]));
 }
 
+static void be_quiet(struct actor *a, char **operands)
+{
+	(void)a;
+	(void)operands;
+	quiet = true;
+}
+
 static void fallback(struct actor *a, char **operands)
 {
 	(void)operands;
@@ -145,6 +152,13 @@ static void spin(struct actor *a, char **operands)
 		;
 }
 
+static void yield(struct actor *a, char **operands)
+{
+	(void)a;
+	for (nsec_t until_ns = clock_now() + duration_of(operands[0]); clock_now() < until_ns;)
+		sched_yield();
+}
+
 static void pause_for(struct actor *a, char **operands)
 {
 	(void)a;
@@ -219,6 +233,7 @@ static void churn(struct actor *a, char **operands)
 
 const struct step proper_steps[] = {
 	{ "life", "SECONDS", false, life, "be ended after this long instead" },
+	{ "quiet", "", false, be_quiet, "report nothing from now on" },
 	{ "fallback", "", false, fallback, "connect with MORA_CONNECT_FALLBACK from now on" },
 	{ "deadline", "TIME", false, deadline, "of tasks created from now on" },
 	{ "attach", "NAME", false, attach, "take a declared task" },
@@ -231,6 +246,7 @@ const struct step proper_steps[] = {
 	  "run whole jobs; 0 of them is until SIGTERM or an error" },
 	{ "work", "TIME", false, work, "use this much CPU time" },
 	{ "spin", "TIME", false, spin, "spin for this long on the clock" },
+	{ "yield", "TIME", false, yield, "call sched_yield() for this long" },
 	{ "sleep", "TIME", false, pause_for, "block for this long" },
 	{ "say", "EVENT", false, say, "report the thread's class and affinity" },
 	{ "await", "FILE", false, await_file, "sleep until it exists" },

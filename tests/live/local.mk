@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-check_PROGRAMS += tests/live/actor
+check_PROGRAMS += tests/live/actor tests/live/flicker
+tests_live_flicker_LDADD = $(INTERNAL_LIBS)
 tests_live_actor_SOURCES = \
 	tests/live/actor.c tests/live/actor.h \
 	tests/live/actor_proper.c \

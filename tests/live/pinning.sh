@@ -93,4 +93,7 @@ eventually affinity_is "$moved" 0
 touch end-moved end-urgent
 await_report moved moved
 expect_reports moved.log 'of("moved")[0].affinity == "0"'
+
+# While the daemon holds the real-time limit: lowering a thread neither leaks nor leaves it throttled.
+expect_status 0 timeout -s KILL 60 "$top_builddir/tests/live/flicker"
 stop_daemon

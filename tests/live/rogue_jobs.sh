@@ -26,9 +26,10 @@ expect_reports out '(of("stats")[0] | .overruns == 1 and .misses == 1) and
 	(of("job") | map(.after_overrun and .after_miss) == [false, true])'
 eventually grep -q "task 'rogue' overran its WCET of 35 ms" daemon.log
 
-for misdeed in spin sleep; do
+for misdeed in spin sleep yield; do
 	echo "A job that goes on to $misdeed is an overrun."
-	expect_status 0 actor "${rogue[@]}" periodic wait "$misdeed" 1s stats
+	expect_status 0 actor "${rogue[@]}" release 1 wait "$misdeed" 1s stats complete \
+		sleep 300ms release 1 jobs 1 1ms
 	expect_reports out 'of("stats")[0] | .overruns == 1 and .misses == 1'
 	share_is_free
 done
@@ -90,8 +91,11 @@ expect_status 0 actor "${rogue[@]}" release 1 wait batch complete sleep 200ms re
 expect_reports out 'of("job") | .[0].class == .[1].class or .[0].class == "other"'
 
 if is_privileged && taskset -c 1 true; then
-	echo "A worker that leaves its CPU during a job loses its task."
-	expect_refusal ECONNABORTED affinity actor create rogue 400ms 1s periodic wait move 1 complete wait
+	echo "A worker that keeps leaving its CPU during a job is put back, and then loses its task."
+	stray=(wait move 1 complete)
+	expect_refusal ECONNABORTED affinity actor create rogue 150ms 400ms periodic \
+		"${stray[@]}" "${stray[@]}" "${stray[@]}" wait
+	expect_reports out 'of("job") | length == 3 and all(.cpu == 0)'
 	share_is_free
 fi
 
