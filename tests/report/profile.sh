@@ -29,6 +29,7 @@ expect_json out '.profiling and .margin == 0.5 and .tasks[1].wcet_ns == null and
 # A task made with no WCET, whose client has left; the text is an ini file as it stands.
 expect_status 0 mora profile plain.ini -- "$actor" create 'é "q"' 0 500ms periodic jobs 1 2ms
 expect_text out "the longest job plus 20%"
+expect_text out "arrival = periodic"
 mv out pasted.ini
 expect_status 0 mora simulate pasted.ini --json
 expect_json out '.tasks[0] | .name == "é \"q\"" and .wcet_ns >= 2.4e6 and .period_ns == 5e8'
