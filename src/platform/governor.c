@@ -25,7 +25,7 @@ int governor_save(unsigned cpu, struct governor_setting *setting, struct error *
 	return 0;
 }
 
-static int set_governor(unsigned cpu, const char *name)
+int governor_set(unsigned cpu, const char *name)
 {
 	char copy[GOVERNOR_NAME_SIZE] = { 0 };
 
@@ -39,7 +39,7 @@ static int set_governor(unsigned cpu, const char *name)
 
 int governor_take(unsigned cpu, struct error *err)
 {
-	int ret = set_governor(cpu, USERSPACE_GOVERNOR);
+	int ret = governor_set(cpu, USERSPACE_GOVERNOR);
 
 	if (ret == -EINVAL)
 		return error_set(
@@ -54,7 +54,7 @@ int governor_take(unsigned cpu, struct error *err)
 
 int governor_restore(const struct governor_setting *setting, struct error *err)
 {
-	int ret = set_governor(setting->cpu, setting->name);
+	int ret = governor_set(setting->cpu, setting->name);
 
 	/* The driver was unloaded, and took the policy with it. */
 	if (ret == -ENOENT)

@@ -20,6 +20,7 @@ struct governor_setting {
 };
 
 int governor_save(unsigned cpu, struct governor_setting *setting, struct error *err);
+int governor_set(unsigned cpu, const char *name);
 int governor_take(unsigned cpu, struct error *err);
 int governor_restore(const struct governor_setting *setting, struct error *err);
 

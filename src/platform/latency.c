@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/clock.h"
 #include "platform/latency.h"
 #include "platform/machine.h"
-#include "platform/sysfs.h"
+#include "platform/rtlimit.h"
 #include "platform/writer.h"
 
 #define WAKEUPS 1000
@@ -171,14 +169,6 @@ int latency_of_switches(const struct topology *topology, const char *state_dir,
 	return ret;
 }
 
-static bool may_lift_rt_limit(void)
-{
-	int64_t runtime_us;
-
-	return faccessat(AT_FDCWD, SYSFS(RT_RUNTIME_PATH), W_OK, AT_EACCESS) == 0 ||
-	       (sysfs_read_number(SYSFS(RT_RUNTIME_PATH), &runtime_us) == 0 && runtime_us < 0);
-}
-
 static void *try_classes(void *arg)
 {
 	enum scheduling *best = arg;
@@ -190,8 +180,7 @@ static void *try_classes(void *arg)
 	/* While the limit stands, the kernel admits only a thread that may run anywhere. */
 	memset(&all, 0xff, sizeof(all));
 	sched_setaffinity(0, sizeof(all), &all);
-	if (may_lift_rt_limit() &&
-	    thread_set_deadline(0, NSEC_PER_MSEC, 100 * NSEC_PER_MSEC) == 0) {
+	if (rtlimit_may_lift() && thread_set_deadline(0, NSEC_PER_MSEC, 100 * NSEC_PER_MSEC) == 0) {
 		*best = SCHEDULING_DEADLINE;
 		thread_set_ordinary(0, 0, true);
 	}

@@ -7,6 +7,7 @@ libinternal_a_SOURCES += \
 	src/platform/machine.c src/platform/machine.h \
 	src/platform/power.c src/platform/power.h \
 	src/platform/rapl.c src/platform/rapl.h \
+	src/platform/rtlimit.c src/platform/rtlimit.h \
 	src/platform/state.c src/platform/state.h \
 	src/platform/statedir.c src/platform/statedir.h \
 	src/platform/sysfs.c src/platform/sysfs.h \

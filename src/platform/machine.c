@@ -4,24 +4,20 @@
  * so releasing the machine is dropping our locks and then recovering, as after a crash.
  */
 #include <dirent.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "config/cpulist.h"
 #include "platform/machine.h"
+#include "platform/rtlimit.h"
 #include "platform/state.h"
 #include "platform/statedir.h"
-#include "platform/sysfs.h"
 #include "platform/workerfile.h"
 
-#define RT_UNLIMITED (-1)
 #define RETRY_NS (20 * NSEC_PER_MSEC)
-
-/* The kernel frees a thread's bandwidth within its period, which is at most 4.2 s. */
-#define DRAIN_PATIENCE_NS (5 * NSEC_PER_SEC)
 
 /* A daemon that was killed a moment ago holds its locks until its last thread has gone. */
 #define CLAIM_PATIENCE_NS NSEC_PER_SEC
@@ -81,25 +77,24 @@ static void recover_governors(const struct statedir *dir, struct state *state, s
 	state->ngovernors = kept;
 }
 
-static int recover_rt_limit(const struct statedir *dir, struct state *state, struct error *err)
+static int recover_rt_limit(const struct statedir *dir, struct state *state, int spare_cpu,
+			    struct error *err)
 {
-	nsec_t give_up_ns = clock_now() + DRAIN_PATIENCE_NS;
-	int ret;
-
 	if (!state->has_rt_runtime || statedir_held(dir, LOCK_RT_LIMIT, NULL))
 		return 0;
-	while ((ret = sysfs_write_number(SYSFS(RT_RUNTIME_PATH), state->rt_runtime_us)) == -EBUSY &&
-	       clock_now() < give_up_ns)
-		sleep_until(clock_now() + RETRY_NS);
-	if (ret < 0)
-		return error_set(
-			err, ret, "cannot set kernel.sched_rt_runtime_us back to %" PRId64 ": %s",
-			state->rt_runtime_us,
-			ret == -EBUSY
-				? "SCHED_DEADLINE threads hold more than that; end them and run 'morad --restore'"
-				: strerror(-ret));
-	state->has_rt_runtime = false;
-	return 0;
+	int ret = rtlimit_restore(state->rt_runtime_us, spare_cpu, err);
+
+	state->has_rt_runtime = ret < 0;
+	return ret;
+}
+
+/* A CPU whose governor is about to be put back, or NONE. */
+static int find_spare_cpu(const struct statedir *dir, const struct state *state)
+{
+	for (unsigned i = 0; i < state->ngovernors; i++)
+		if (!statedir_held(dir, LOCK_CPU + state->governors[i].cpu, NULL))
+			return (int)state->governors[i].cpu;
+	return NONE;
 }
 
 /* Workers go first: they may keep every CPU busy, and the limit cannot return while they do. */
@@ -110,8 +105,9 @@ static int recover(const struct statedir *dir, struct error *err)
 
 	recover_workers(dir, &out);
 	if (succeeds(&out, state_load(dir->fd, &state, &out.latest))) {
+		succeeds(&out,
+			 recover_rt_limit(dir, &state, find_spare_cpu(dir, &state), &out.latest));
 		recover_governors(dir, &state, &out);
-		succeeds(&out, recover_rt_limit(dir, &state, &out.latest));
 		succeeds(&out, state_save(dir->fd, &state, &out.latest));
 	}
 	return out.ret;
@@ -233,7 +229,7 @@ static int lift_rt_limit(const struct statedir *dir, struct state *state, struct
 {
 	bool recorded = state->has_rt_runtime;
 	int64_t runtime_us;
-	int ret = sysfs_read_number(SYSFS(RT_RUNTIME_PATH), &runtime_us);
+	int ret = rtlimit_get(&runtime_us);
 
 	if (ret < 0)
 		return error_set(err, ret, "cannot read kernel.sched_rt_runtime_us: %s",
@@ -247,7 +243,7 @@ static int lift_rt_limit(const struct statedir *dir, struct state *state, struct
 		if (ret < 0)
 			return ret;
 	}
-	ret = sysfs_write_number(SYSFS(RT_RUNTIME_PATH), RT_UNLIMITED);
+	ret = rtlimit_set(RT_UNLIMITED);
 	if (ret == 0)
 		return 0;
 	state->has_rt_runtime = recorded;
@@ -281,7 +277,7 @@ int machine_restore_rt_limit(struct machine *machine, struct error *err)
 	if (ret < 0)
 		return ret;
 	statedir_unlock(&machine->dir, LOCK_RT_LIMIT);
-	ret = recover_rt_limit(&machine->dir, &state, err);
+	ret = recover_rt_limit(&machine->dir, &state, NONE, err);
 	if (ret == 0)
 		ret = state_save(machine->dir.fd, &state, err);
 	statedir_leave(&machine->dir);

@@ -8,7 +8,6 @@
 #include "config/cpulist.h"
 
 #define CPU_DIR "/sys/devices/system/cpu"
-#define RT_RUNTIME_PATH "/proc/sys/kernel/sched_rt_runtime_us"
 
 /* Goes before every path. It is empty but in tests, which bring a tree of their own. */
 extern const char *sysfs_root;

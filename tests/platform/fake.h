@@ -4,6 +4,7 @@
 #pragma once
 
 #include "config/config.h"
+#include "platform/rtlimit.h"
 #include "platform/sysfs.h"
 #include "support/suite.h"
 

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "core/model.h"
+#include "platform/governor.h"
+#include "platform/rtlimit.h"
+#include "platform/sysfs.h"
+
+#define ENERGY_AWARE_PATH "/proc/sys/kernel/sched_energy_aware"
+
+/* The kernel frees a thread's bandwidth some time after it has left: ours soon, any within 4.2 s.
+ */
+#define WORKER_DRAIN_NS NSEC_PER_SEC
+#define ANY_DRAIN_NS (4 * NSEC_PER_SEC)
+#define RETRY_NS (20 * NSEC_PER_MSEC)
+
+int rtlimit_get(int64_t *runtime_us)
+{
+	return sysfs_read_number(SYSFS(RT_RUNTIME_PATH), runtime_us);
+}
+
+int rtlimit_set(int64_t runtime_us)
+{
+	return sysfs_write_number(SYSFS(RT_RUNTIME_PATH), runtime_us);
+}
+
+bool rtlimit_may_lift(void)
+{
+	int64_t runtime_us;
+
+	return faccessat(AT_FDCWD, SYSFS(RT_RUNTIME_PATH), W_OK, AT_EACCESS) == 0 ||
+	       (rtlimit_get(&runtime_us) == 0 && runtime_us == RT_UNLIMITED);
+}
+
+/*
+ * The kernel counts bandwidth afresh when it rebuilds its scheduling domains, and miscounts if a
+ * thread changes class meanwhile, as ours do during CPU hotplug. A kernel with an energy model
+ * rebuilds them when a policy enters schedutil. Linux 6.1 also does when this setting is on, but
+ * not in use, and is written its own value, which takes CAP_SYS_ADMIN.
+ */
+static void ask_for_recount(int spare_cpu)
+{
+	int64_t value;
+
+	if (sysfs_read_number(SYSFS(ENERGY_AWARE_PATH), &value) == 0)
+		sysfs_write_number(SYSFS(ENERGY_AWARE_PATH), value);
+	if (spare_cpu != NONE)
+		governor_set(spare_cpu, "schedutil");
+}
+
+static int set_within(int64_t runtime_us, nsec_t patience_ns)
+{
+	nsec_t give_up_ns = clock_now() + patience_ns;
+	int ret;
+
+	while ((ret = rtlimit_set(runtime_us)) == -EBUSY && clock_now() < give_up_ns)
+		sleep_until(clock_now() + RETRY_NS);
+	return ret;
+}
+
+/* The wait comes first: a thread that is still draining would be subtracted from the new count. */
+int rtlimit_restore(int64_t runtime_us, int spare_cpu, struct error *err)
+{
+	int ret = set_within(runtime_us, WORKER_DRAIN_NS);
+
+	if (ret == -EBUSY) {
+		ask_for_recount(spare_cpu);
+		ret = set_within(runtime_us, ANY_DRAIN_NS);
+	}
+	if (ret == 0)
+		return 0;
+	return error_set(
+		err, ret, "cannot set kernel.sched_rt_runtime_us back to %" PRId64 ": %s",
+		runtime_us,
+		ret == -EBUSY
+			? "SCHED_DEADLINE threads hold more than that; end them and run 'morad --restore'"
+			: strerror(-ret));
+}

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* kernel.sched_rt_runtime_us, the share of each second that real-time threads may take. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+#define RT_RUNTIME_PATH "/proc/sys/kernel/sched_rt_runtime_us"
+#define RT_UNLIMITED (-1)
+
+int rtlimit_get(int64_t *runtime_us);
+
+/* -EBUSY if the kernel counts more SCHED_DEADLINE bandwidth in use than that allows. */
+int rtlimit_set(int64_t runtime_us);
+
+/*
+ * The same, but it waits up to 5 s for bandwidth to drain, and has the kernel count again. For that
+ * it may change the governor of @spare_cpu, unless that is NONE.
+ */
+int rtlimit_restore(int64_t runtime_us, int spare_cpu, struct error *err);
+
+/* Whether it is lifted, or we have the right to lift it. */
+bool rtlimit_may_lift(void);
