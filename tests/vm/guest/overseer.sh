@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# Reads the name of each scenario as it begins. If one does not end, says what every thread is doing
+# and ends the guest. It runs above the SCHED_FIFO workers, and starts no process.
+limit_s=150
+
+while true; do
+	read -rt $limit_s next || break
+	scenario=$next
+done
+
+exec >/dev/kmsg
+echo on >/proc/sys/kernel/printk_devkmsg
+echo 8 >/proc/sys/kernel/printk
+echo "LOCK-UP in $scenario"
+for thread in /proc/[0-9]*/task/*; do
+	read -ra fields <"$thread/stat"
+	[[ ${fields[2]} != [RD] ]] ||
+		echo "${fields[*]:0:3} on CPU ${fields[38]}, policy ${fields[40]}"
+done
+for key in l w b; do
+	echo $key >/proc/sysrq-trigger
+done

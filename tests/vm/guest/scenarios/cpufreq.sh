@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# The cpufreq backend on the kernel's real cpufreq core.
+# shellcheck source=tests/vm/guest/lib.sh
+source /test/lib.sh
+
+# Prints "CPU KHZ DAEMON_NS KERNEL_NS" for each frequency.
+accounts() {
+	local cpu level at
+	expect status_is
+	for cpu in 0 1; do
+		for ((level = 0; level < json[.cpus.$cpu.frequencies.length]; level++)); do
+			at=.cpus.$cpu.frequencies.$level
+			echo "$cpu ${json[$at.freq_khz]} $((json[$at.busy_ns] + json[$at.idle_ns]))" \
+				"$(kernel_time "$cpu" "${json[$at.freq_khz]}")"
+		done
+	done
+}
+
+now_ns() {
+	echo "${EPOCHREALTIME/./}000"
+}
+
+# Both are read while the clocks rest, so the time between the two readings falls on the resting
+# frequency alone.
+accounts_agree() {
+	local run_ns=4000000000 start skew resting cpu khz ours theirs ours0 theirs0 gap
+	local used=0 worst=0
+	configure '[scheduler]' 'policy = mora' "$(task a 150ms 500ms 30ms..120ms)" \
+		"$(task b 150ms 500ms 30ms..120ms)" "$(task c 200ms 1s 50ms..150ms)"
+	systemctl start morad
+	start=$(now_ns)
+	accounts >/tmp/before
+	skew=$(($(now_ns) - start)) resting=$(<$driver/khz)
+	exits_with 0 load --duration ${run_ns}ns /test/mora.ini
+	nap 0.5
+	start=$(now_ns)
+	accounts >/tmp/after
+	skew=$((skew + $(now_ns) - start)) resting+=,$(<$driver/khz)
+
+	while read -r cpu khz ours theirs && read -r _ _ ours0 theirs0 <&3; do
+		ours=$((ours - ours0)) theirs=$((theirs - theirs0))
+		gap=$((ours > theirs ? ours - theirs : theirs - ours))
+		if [[ ,$resting, == *,$khz,* ]]; then
+			gap=$((gap - skew))
+		elif ((theirs > run_ns / 10)); then
+			used=$((used + 1))
+		fi
+		((gap <= run_ns / 20)) ||
+			fail "CPU $cpu at $khz kHz: $ours ns by the daemon, $theirs ns by the kernel"
+		((gap <= worst)) || worst=$gap
+	done </tmp/after 3</tmp/before
+	((used > 0)) || fail "the clocks hardly moved: $(</tmp/after)"
+	echo "# time at a frequency differs by at most $((worst / 1000000)) ms over 4 s of jobs"
+}
+
+scenario_cpufreq_account_agrees_with_the_kernel() {
+	load_driver
+	accounts_agree
+}
+
+scenario_cpufreq_account_agrees_on_a_shared_clock() {
+	load_driver shared=1
+	accounts_agree
+	expect json_is .cpus.0.domain 0 .cpus.1.domain 0
+}
+
+scenario_cpufreq_explains_a_partly_managed_clock() {
+	load_driver shared=1
+	configure '[platform]' 'cpus = 1'
+	systemctl start morad
+	logged_once 'the clock of CPU 1 also drives the unmanaged CPU 0'
+	configure '[platform]' 'cpus = 0'
+	exits_with 3 morad --config /test/mora.ini --socket /tmp/second
+	expect machine_is_taken
+}
+
+some_clock_is_below() {
+	local first second
+	IFS=, read -r first second _ <$driver/khz
+	((first < $1 || second < $1))
+}
+
+scenario_cpufreq_steps_through_a_range() {
+	load_driver range=1
+	start_work
+	await some_clock_is_below 1000000
+	expect_progress
+	expect json_is .degraded null .cpus.0.frequencies.length 10 .cpus.0.frequencies.1.freq_khz 200000
+}
+
+scenario_cpufreq_leaves_boost_out() {
+	local before
+	load_driver boost=1
+	expect holds $cpu_dir/cpu1/cpufreq/scaling_cur_freq 1200000
+	start_work
+	before=$(kernel_time 1 1200000)
+	expect_progress
+	expect json_is .degraded null .cpus.1.frequencies.length 5 .cpus.1.max_freq_khz 1000000
+	expect is "$(kernel_time 1 1200000)" "$before"
+}
+
+scenario_cpufreq_gives_a_userspace_governor_its_frequency_back() {
+	load_driver
+	echo userspace >$cpu_dir/cpu1/cpufreq/scaling_governor
+	echo 800000 >$cpu_dir/cpu1/cpufreq/scaling_setspeed
+	remember_machine
+	configure
+	systemctl start morad
+	expect not holds $cpu_dir/cpu1/cpufreq/scaling_setspeed 800000
+	systemctl stop morad
+	expect holds $cpu_dir/cpu1/cpufreq/scaling_setspeed 800000
+}
+
+scenario_cpufreq_tells_unlike_cores_apart() {
+	load_driver little=1 energy=1
+	mount -t debugfs none /sys/kernel/debug
+	configure "$(task heavy 350ms 500ms 100ms)" "$(task light 200ms 500ms 100ms)"
+	systemctl start morad
+	expect status_is .admitted true .cpus.0.capacity 1024 .cpus.1.capacity 614 \
+		.energy_source 'modelled: kernel energy model, estimate' .cpus.0.frequencies.1.run_mw '400*'
+	exits_with 0 load --duration 1s /test/mora.ini
+	expect grep -q '^started task=heavy .* cpu=0' /tmp/out
+	expect grep -q '^started task=light .* cpu=1' /tmp/out
+
+	# Two of these would fit two big cores.
+	systemctl stop morad
+	configure "$(task heavy 350ms 500ms)" "$(task other 350ms 500ms)"
+	exits_with 1 morad --config /test/mora.ini --socket /tmp/second
+}
+
+scenario_cpufreq_charges_for_a_slow_driver() {
+	load_driver latency_us=5000
+	start_work
+	await some_clock_is_below 1000000
+	expect_progress
+	expect json_is .overhead_ns 10100000 .degraded null
+}
+
+scenario_cpufreq_falls_back_loudly_or_not_at_all() {
+	configure '[platform]' 'backend = cpufreq'
+	exits_with 3 morad --config /test/mora.ini --socket /tmp/second
+	expect holds /tmp/out '*no cpufreq driver*'
+	configure
+	systemctl start morad
+	expect status_is .backend emulated
+	logged_once 'no energy is saved: CPU 0 has no cpufreq driver'
+}
+
+scenario_doctor_measures_and_leaves_no_trace() {
+	load_driver latency_us=2000
+	exits_with 0 mora doctor --json
+	read_json </tmp/out
+	expect json_is .scheduling deadline .domains.length 2 .domains.0.governor ondemand \
+		.domains.1.frequencies_khz.length 5 .wakeup.real_time true
+	expect test "${json[.switch.max_ns]}" -ge 2000000
+	expect test "${json[.suggested_overhead_ns]}" -gt $((2 * json[.switch.max_ns]))
+	expect machine_is_back
+
+	echo 1 >$driver/fail
+	exits_with 3 mora doctor
+	expect holds /tmp/out '*problem  switch *does not set the frequency*'
+	echo 0 >$driver/fail
+	expect machine_is_back
+
+	configure
+	systemctl start morad
+	cp /bin/sleep /tmp/thermald
+	/tmp/thermald 600 &
+	exits_with 0 mora doctor
+	expect holds /tmp/out '*thermald is running*not measured: another morad*'
+	expect machine_is_taken
+}

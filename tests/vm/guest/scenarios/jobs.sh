@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# Jobs that hold a CPU for long.
+# shellcheck source=tests/vm/guest/lib.sh
+source /test/lib.sh
+
+# The long job outlives the longest period that SCHED_DEADLINE has.
+scenario_jobs_of_many_seconds_are_still_preempted() {
+	load_driver
+	configure '[platform]' 'cpus = 0' '[scheduler]' 'policy = max' \
+		"$(task long 10s 20s 6500ms)" "$(task short 500ms 1500ms 10ms)"
+	systemctl start morad
+	exits_with 0 load --duration 7500ms /test/mora.ini
+	expect holds /tmp/out '*done jobs=6 misses=0 *'
+}
+
+# At their offline speed of 400 MHz these jobs would take 98% of the CPU.
+scenario_jobs_that_are_slowed_leave_some_idle_time() {
+	load_driver
+	configure '[platform]' 'cpus = 0' '[scheduler]' 'policy = off' "$(task a 199ms 500ms 196ms)"
+	systemctl start morad
+	expect status_is .offline_speed '0.4*'
+	exits_with 0 load --duration 5s /test/mora.ini
+	[[ $(</tmp/out) =~ jobs=10\ .*cpu_ms=([0-9]+) ]]
+	echo "# the jobs took $((BASH_REMATCH[1] / 50))% of the CPU"
+	expect test "${BASH_REMATCH[1]}" -gt 2500 -a "${BASH_REMATCH[1]}" -lt 4800
+}

@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# The installed units.
+# shellcheck source=tests/vm/guest/lib.sh
+source /test/lib.sh
+
+as_user() {
+	setpriv --reuid 1000 --regid 1000 "$@"
+}
+
+scenario_service_starts_on_demand_for_its_group_alone() {
+	load_driver
+	cp /tmp/shipped.ini /test/mora.ini
+	systemctl start morad.socket
+	exits_with 3 as_user --clear-groups mora status
+	expect holds /tmp/out '*ermission denied*'
+	expect daemon_is inactive
+	expect machine_is_back
+
+	exits_with 0 as_user --groups mora mora status --json
+	read_json </tmp/out
+	expect json_is .backend cpufreq .scheduling deadline .degraded null .cpus.length 2
+	expect machine_is_taken
+	expect is "$(journal -u morad -o verbose)" '*MORA_EVENT=*'
+
+	configure "$(light_tasks)"
+	systemctl restart morad
+	exits_with 0 as_user --groups mora load --duration 1s /test/mora.ini
+	expect holds /tmp/out '*started task=a tid=* policy=6 *done jobs=8 *'
+	expect is "$(grep -c '^closed .* policy=0 ' /tmp/out)" 2
+	exits_with 3 as_user --clear-groups load --duration 1s /test/mora.ini
+	expect holds /tmp/out 'error connect: *ermission denied*'
+}
+
+scenario_service_reloads_a_good_file_and_outlives_a_bad_one() {
+	local pid
+	load_driver
+	start_work
+	pid=$(daemon_pid)
+	configure '[scheduler]' 'policy = max' "$(light_tasks)"
+	systemctl reload morad
+	await status_is .policy max
+
+	configure '[scheduler]' 'policy = fastest' "$(light_tasks)"
+	systemctl reload morad
+	await logged 'mora.ini:2:'
+	expect_progress
+	expect json_is .policy max
+	expect is "$(daemon_pid)" "$pid"
+	expect not load_said 1 'lost *'
+}
+
+scenario_service_refuses_a_bad_file_and_changes_nothing() {
+	load_driver
+	configure '[platform]' 'cpus = 0-2'
+	exits_with 1 systemctl start morad
+	await logged 'CPU 2 is missing or offline'
+	expect is "$(systemctl show -P ExecMainStatus morad)" 2
+	expect daemon_is failed
+}
+
+scenario_service_shares_the_machine_with_a_second_daemon() {
+	load_driver
+	configure '[platform]' 'cpus = 0'
+	systemctl start morad
+	exits_with 3 morad --config /test/mora.ini --socket /tmp/second
+	expect holds /tmp/out "*process $(daemon_pid)) holds CPU 0*"
+	morad --restore
+	expect machine_is_taken
+
+	configure '[platform]' 'cpus = 1'
+	start_by_hand
+	systemctl stop morad
+	expect holds $cpu_dir/cpu0/cpufreq/scaling_governor ondemand
+	expect holds $cpu_dir/cpu1/cpufreq/scaling_governor userspace
+	expect holds /proc/sys/kernel/sched_rt_runtime_us -1
+	kill "$pid"
+	wait "$pid"
+}
+
+# Admitted jobs may hold every CPU for longer than the watchdog waits.
+scenario_service_is_not_aborted_for_long_jobs() {
+	load_driver
+	service_setting WatchdogSec=4
+	configure '[scheduler]' 'policy = max' "$(task a 6s 7s 5500ms)" "$(task b 6s 7s 5500ms)"
+	systemctl start morad
+	exits_with 0 load --duration 7s /test/mora.ini
+	expect not holds /tmp/out '*lost *'
+	expect is "$(systemctl show -P NRestarts morad)" 0
+}
+
+scenario_service_leaks_no_bandwidth_over_many_jobs() {
+	local name jobs=0
+	load_driver
+	configure "$(for name in 10 12 15 20 30 60; do task "t$name" $((name * 150))us "${name}ms"; done)"
+	systemctl start morad
+	while ((jobs < 1000)); do
+		exits_with 0 load --duration 3s /test/mora.ini
+		[[ $(</tmp/out) =~ done\ jobs=([1-9][0-9]*) ]]
+		jobs=$((jobs + BASH_REMATCH[1]))
+	done
+
+	# Clients that die asleep, or in mid-job, leave none either.
+	for name in 1 2 3; do
+		start_load
+		await load_said 6 'started *'
+		kill -KILL "$load_pid"
+		wait "$load_pid" || true
+		: >/tmp/load.out
+		nap 0.3
+	done
+	systemctl stop morad
+	expect machine_is_back
+
+	# The kernel refuses a limit below the bandwidth that it believes in use.
+	await limit_is_accepted "$(has_fair_server && echo 50001 || echo 100)"
+}
+
+# The kernel loses count of a thread that leaves SCHED_DEADLINE asleep.
+leak_bandwidth() {
+	for _ in 1 2; do
+		sleep 600 &
+		await holds /proc/$!/stat '*sleep? S *'
+		chrt --deadline --sched-runtime 1000000 --sched-period 1000000 --pid 0 $!
+		chrt --other --pid 0 $!
+	done
+	! limit_is_accepted 950000 || skip "this kernel does not leak so"
+}
+
+scenario_service_restores_the_limit_after_a_leak() {
+	load_driver
+	configure
+	systemctl start morad
+	leak_bandwidth
+}
+
+scenario_service_restores_the_limit_after_a_leak_without_cpufreq() {
+	holds /proc/sys/kernel/sched_energy_aware 1 || skip "this kernel cannot be asked to recount"
+	configure
+	start_by_hand
+	leak_bandwidth
+	kill "$pid"
+	wait "$pid"
+}
+
+limit_is_accepted() {
+	echo "$1" 2>/dev/null >/proc/sys/kernel/sched_rt_runtime_us && echo 950000 >/proc/sys/kernel/sched_rt_runtime_us
+}

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# The machine changes under a working daemon.
+# shellcheck source=tests/vm/guest/lib.sh
+source /test/lib.sh
+
+expect_recovery() {
+	await status_is .degraded null .admitted true .policy mora .cpus.0.max_freq_khz 1000000
+	expect_progress
+	expect not load_said 1 'lost *'
+}
+
+scenario_trouble_from_a_thermal_cap() {
+	load_driver shared=1
+	start_work
+	echo 800000 >$driver/cap_khz
+	await status_is .degraded 'CPUs 0-1: capped at 800 MHz' .policy max .admitted true \
+		.cpus.1.max_freq_khz 800000
+	echo 150000 >$driver/cap_khz
+	await status_is .degraded '*capped at 150 MHz' .admitted false
+	echo 0 >$driver/cap_khz
+	expect_recovery
+	logged_once 'capped at 800 MHz'
+
+	# A cap that outlasts the daemon still ends when its cause does.
+	echo 600000 >$driver/cap_khz
+	await status_is .degraded '*capped at 600 MHz'
+	systemctl stop morad
+	echo 0 >$driver/cap_khz
+	await machine_is_back
+}
+
+# The jobs then want more than both CPUs. This shell, and the daemon, must still get a turn.
+scenario_trouble_from_a_cap_that_overloads() {
+	load_driver shared=1
+	start_work "$(task c 100ms 300ms 90ms)" "$(task d 100ms 300ms 90ms)"
+	echo 150000 >$driver/cap_khz
+	await status_is .degraded '*capped at 150 MHz' .admitted false
+	nap 2
+	echo 0 >$driver/cap_khz
+	expect_recovery
+}
+
+scenario_trouble_from_a_cpu_that_goes_offline() {
+	load_driver
+	start_work
+	await set_cpu1_online 0
+	await status_is .degraded 'CPU 1: offline' .cpus.1.online false .admitted true
+	expect_progress
+	set_cpu1_online 1
+	expect_recovery
+	logged_once 'CPU 1: offline'
+}
+
+set_cpu1_online() {
+	echo "$1" >$cpu_dir/cpu1/online
+}
+
+scenario_trouble_from_a_cpu_that_is_offline_at_the_end() {
+	load_driver
+	configure
+	systemctl start morad
+	await set_cpu1_online 0
+	systemctl stop morad
+	await logged 'while it is offline'
+	expect holds $cpu_dir/cpu0/cpufreq/scaling_governor ondemand
+	expect holds /proc/sys/kernel/sched_rt_runtime_us 950000
+	set_cpu1_online 1
+	morad --restore
+}
+
+scenario_trouble_from_a_rival_governor() {
+	load_driver
+	start_work
+	echo powersave >$cpu_dir/cpu0/cpufreq/scaling_governor
+	await logged 'CPU 0: another program set the governor powersave'
+	await holds $cpu_dir/cpu0/cpufreq/scaling_governor userspace
+	expect_recovery
+	logged_once 'another program set the governor'
+
+	await rival_shows_in_status
+}
+
+# The daemon may take the governor back before a slow status is read.
+rival_shows_in_status() {
+	echo powersave >$cpu_dir/cpu0/cpufreq/scaling_governor
+	status_is .degraded '*governor powersave' .cpus.0.max_freq_khz 150000 .policy max
+}
+
+scenario_trouble_from_a_failing_driver() {
+	load_driver shared=1
+	start_work "$(task c 100ms 300ms 1ms..100ms)"
+	echo 1 >$driver/fail
+	await status_is .degraded '*driver fails*' .admitted false .cpus.0.max_freq_khz 150000
+	echo 0 >$driver/fail
+	expect_recovery
+	logged_once 'driver fails'
+}
+
+scenario_trouble_from_a_driver_that_hangs() {
+	load_driver shared=1
+	start_work "$(task c 100ms 300ms 1ms..100ms)"
+	echo 1 >$driver/hang
+	await status_is .degraded '*stuck in a switch'
+	expect_progress
+	echo 0 >$driver/hang
+	expect_recovery
+}

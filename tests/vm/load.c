@@ -1,0 +1,321 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The guest's load: a thread for each task of an ini file, under morad or under the kernel alone.
+ * Its work advances at the frequency that the test driver has in force. It prints a line for each
+ * event, and its own count of jobs and misses.
+ */
+#include <fcntl.h>
+#include <getopt.h>
+#include <inttypes.h>
+#include <mora/client.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "config/config.h"
+#include "platform/sysfs.h"
+#include "platform/thread.h"
+
+#define DRIVER_DIR "/sys/module/mora_test/parameters/"
+#define TOP_KHZ 1000000
+#define LEAD_TIME_NS (500 * NSEC_PER_MSEC)
+#define REATTACH_GAP_NS (200 * NSEC_PER_MSEC)
+
+static const char usage[] =
+	"Usage: load [OPTION]... FILE\n"
+	"  --class C     mora (attaches to the tasks of FILE), deadline or fifo\n"
+	"  --duration D  release jobs for this long, and meter that time (default: until killed)\n"
+	"  --margin D    what SCHED_DEADLINE reserves beyond the WCET\n"
+	"  --seed N      of the jobs' work\n"
+	"  --reattach    join the next daemon when one is lost\n"
+	"SIGUSR1 cuts the running jobs short.\n";
+
+enum class {
+	CLASS_MORA,
+	CLASS_DEADLINE,
+	CLASS_FIFO
+};
+
+static const char *const class_names[] = { "mora", "deadline", "fifo", NULL };
+
+struct worker {
+	unsigned index;
+	int khz_fd;
+	pthread_t thread;
+	struct mora_task *handle;
+	uint64_t jobs;
+	uint64_t misses;
+	nsec_t cpu_ns; /* in jobs */
+};
+
+static struct config config;
+static unsigned class;
+static nsec_t duration_ns, margin_ns, start_ns;
+static uint64_t seed = 1;
+static bool reattach;
+static atomic_uint cuts;
+static pthread_barrier_t finish;
+
+static _Noreturn void die(const char *what, const char *why)
+{
+	printf("error %s: %s\n", what, why);
+	exit(STATUS_FAULT);
+}
+
+static void cut_jobs(int signal)
+{
+	(void)signal;
+	cuts++;
+}
+
+/* The file lists all CPUs, with commas between. */
+static uint32_t khz_in_force(int fd)
+{
+	char text[128], *at = text;
+
+	if (sysfs_pread(fd, text, sizeof(text)) < 0)
+		die("the test driver", "cannot be read");
+	for (int cpu = sched_getcpu(); cpu > 0; cpu--)
+		at += strcspn(at, ",") + 1;
+	return strtoul(at, NULL, 10);
+}
+
+static void run_job(struct worker *w, nsec_t deadline_ns)
+{
+	nsec_t work_ns = workload_work(&config.workloads[w->index], seed, w->index, w->jobs);
+	nsec_t before_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
+	unsigned cuts_before = cuts;
+
+	for (work_t left = work_in(work_ns, TOP_KHZ); left > 0 && cuts == cuts_before;) {
+		uint32_t khz = khz_in_force(w->khz_fd);
+		nsec_t now_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
+
+		left -= work_in(now_ns - before_ns, khz);
+		w->cpu_ns += now_ns - before_ns;
+		before_ns = now_ns;
+	}
+	w->jobs++;
+	w->misses += clock_now() > deadline_ns;
+}
+
+static uint64_t job_count(const struct task *task)
+{
+	return duration_ns ? (uint64_t)max64(1, duration_ns / task->period_ns) : UINT64_MAX;
+}
+
+static void tell(const char *event, const struct task *task, const char *cause)
+{
+	int policy = sched_getscheduler(0) & ~SCHED_RESET_ON_FORK;
+
+	printf("%s task=%s tid=%d policy=%d cpu=%d %s\n", event, task->name, gettid(), policy,
+	       sched_getcpu(), cause);
+}
+
+/* Returns 0 after the last job, or the first error. */
+static int serve(struct worker *w, const struct task *task, const char *first_event)
+{
+	struct mora_job job;
+
+	for (bool first = true; w->jobs < job_count(task); first = false) {
+		int ret = mora_job_wait(w->handle, &job);
+
+		/* The daemon drops the releases of a task that is a whole backlog behind. */
+		if (ret < 0)
+			return ret == -ENODATA ? 0 : ret;
+		if (first)
+			tell(first_event, task, "");
+		run_job(w, job.deadline_ns);
+		ret = mora_job_complete(w->handle);
+		if (ret < 0)
+			return ret;
+	}
+	return 0;
+}
+
+static void work_under_mora(struct worker *w, const struct task *task)
+{
+	if (mora_task_set_periodic(w->handle, start_ns, duration_ns ? job_count(task) : 0) < 0)
+		die(task->name, mora_last_error());
+	for (const char *event = "started"; serve(w, task, event) < 0; event = "resumed") {
+		tell("lost", task, mora_last_error());
+		if (!reattach)
+			break;
+		while (mora_task_reattach(w->handle) < 0)
+			sleep_until(clock_now() + REATTACH_GAP_NS);
+		tell("rejoined", task, "");
+	}
+}
+
+/* Deadline-monotonic. */
+static unsigned fifo_priority(const struct task *task)
+{
+	unsigned priority = WORKER_PRIORITY;
+
+	for (unsigned i = 0; i < config.model.ntasks; i++)
+		priority -= config.model.tasks[i].deadline_ns < task->deadline_ns;
+	return priority;
+}
+
+static void work_under_kernel(struct worker *w, const struct task *task)
+{
+	int ret = class == CLASS_FIFO
+			  ? thread_set_fifo(0, fifo_priority(task))
+			  : thread_set_deadline(0, task->wcet_ns + margin_ns, task->period_ns);
+
+	if (ret < 0)
+		die(task->name, strerror(-ret));
+	if (task->deadline_ns != task->period_ns)
+		die(task->name, "the deadline must be the period");
+	for (nsec_t release_ns = start_ns; w->jobs < job_count(task);
+	     release_ns += task->period_ns) {
+		sleep_until(release_ns);
+		run_job(w, release_ns + task->deadline_ns);
+	}
+}
+
+static void *work(void *arg)
+{
+	struct worker *w = arg;
+	const struct task *task = &config.model.tasks[w->index];
+
+	if (class == CLASS_MORA)
+		work_under_mora(w, task);
+	else
+		work_under_kernel(w, task);
+
+	/* A task that left early would make the daemon plan again, at top speed. */
+	if (duration_ns)
+		pthread_barrier_wait(&finish);
+	if (w->handle) {
+		mora_task_close(w->handle);
+		tell("closed", task, "");
+	}
+	return NULL;
+}
+
+/* The XScale's energy so far, from the driver's busy and idle time at each frequency. */
+static double meter_mj(void)
+{
+	FILE *file = fopen(DRIVER_DIR "meter", "re");
+	double energy_mj = 0;
+	char line[128];
+
+	if (!file)
+		die("the test driver", strerror(errno));
+	while (fgets(line, sizeof(line), file)) {
+		char *at = line + strcspn(line, " ");
+		unsigned long khz = strtoul(at, &at, 10);
+		double busy_us = strtod(at, &at), idle_us = strtod(at, NULL);
+
+		for (unsigned i = 0; i < processor_xscale.nlevels; i++) {
+			const struct level *level = &processor_xscale.levels[i];
+
+			if (level->freq_khz == khz)
+				energy_mj +=
+					(busy_us * level->run_mw + idle_us * level->idle_mw) / 1e6;
+		}
+	}
+	fclose(file);
+	return energy_mj;
+}
+
+/* All is idle just before the first release, and again at the end of the last period. */
+static double meter_run(void)
+{
+	sleep_until(start_ns - 10 * NSEC_PER_MSEC);
+	double before_mj = meter_mj();
+
+	sleep_until(start_ns + duration_ns);
+	double energy_mj = meter_mj() - before_mj;
+
+	pthread_barrier_wait(&finish);
+	return energy_mj;
+}
+
+static int parse_option(int option, struct error *err)
+{
+	switch (option) {
+	case 'c':
+		return parse_choice(optarg, class_names, &class, err);
+	case 'd':
+		return parse_duration(optarg, &duration_ns, err);
+	case 'm':
+		return parse_duration(optarg, &margin_ns, err);
+	case 's':
+		return parse_unsigned(optarg, 0, UINT64_MAX, &seed, err);
+	case 'r':
+		reattach = true;
+		return 0;
+	default:
+		return error_set(err, -EINVAL, "%s", usage);
+	}
+}
+
+static void parse_arguments(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "class", required_argument, NULL, 'c' },
+		{ "duration", required_argument, NULL, 'd' },
+		{ "margin", required_argument, NULL, 'm' },
+		{ "seed", required_argument, NULL, 's' },
+		{ "reattach", no_argument, NULL, 'r' },
+		{ NULL, 0, NULL, 0 },
+	};
+	struct error err;
+
+	for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;)
+		if (parse_option(option, &err) < 0)
+			die("usage", err.text);
+	if (optind != argc - 1 || config_load(&config, argv[optind], 0, stdout) < 0)
+		die("usage", usage);
+}
+
+static void prepare(struct worker *workers)
+{
+	struct mora_client *client = NULL;
+
+	if (class == CLASS_MORA && mora_connect(NULL, &client) < 0)
+		die("connect", mora_last_error());
+	for (unsigned i = 0; i < config.model.ntasks; i++) {
+		workers[i].index = i;
+		workers[i].khz_fd = open(DRIVER_DIR "khz", O_RDONLY | O_CLOEXEC);
+		if (client &&
+		    mora_task_attach(client, config.model.tasks[i].name, &workers[i].handle) < 0)
+			die("attach", mora_last_error());
+	}
+	if (client)
+		mora_disconnect(client);
+}
+
+int main(int argc, char **argv)
+{
+	static struct worker workers[MAX_TASKS];
+	uint64_t jobs = 0, misses = 0;
+	nsec_t cpu_ns = 0;
+
+	setvbuf(stdout, NULL, _IOLBF, 0);
+	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = cut_jobs }, NULL);
+	parse_arguments(argc, argv);
+	prepare(workers);
+	pthread_barrier_init(&finish, NULL, config.model.ntasks + 1);
+	start_ns = clock_now() + LEAD_TIME_NS;
+	for (unsigned i = 0; i < config.model.ntasks; i++)
+		if (pthread_create(&workers[i].thread, NULL, work, &workers[i]) != 0)
+			die("thread", "cannot be created");
+	double energy_mj = duration_ns ? meter_run() : 0;
+
+	for (unsigned i = 0; i < config.model.ntasks; i++) {
+		pthread_join(workers[i].thread, NULL);
+		jobs += workers[i].jobs;
+		misses += workers[i].misses;
+		cpu_ns += workers[i].cpu_ns;
+	}
+	printf("done jobs=%" PRIu64 " misses=%" PRIu64 " energy_mj=%.0f cpu_ms=%" PRId64 "\n", jobs,
+	       misses, energy_mj, cpu_ns / NSEC_PER_MSEC);
+	config_free(&config);
+	return STATUS_OK;
+}
