@@ -86,6 +86,12 @@ static void join_cpus(struct engine *e, const struct plan *plan)
 		struct cpu *cpu = &e->cpus[i];
 		int cluster = plan->cpus[i].cluster;
 
+		/* No cluster will report on a CPU that has gone. */
+		if (cpu->offline && cluster == NONE)
+			emit(e, NULL,
+			     (struct event){ .kind = EVENT_OFFLINE,
+					     .time_ns = e->now_ns,
+					     .cpu = (int16_t)i });
 		cpu->offline_changed |= cpu->offline != NULL;
 		cpu->offline = NULL;
 		cpu->changed = true;

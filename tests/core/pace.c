@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "analysis/planner.h"
 #include "core/rig.h"
 #include "core/scenario.h"
 #include "core/state.h"
+#include "sim/experiment.h"
+#include "sim/sim.h"
 #include "support/suite.h"
 
 static void assert_gears(const struct processor *p, unsigned top_level, const char *levels)
@@ -238,12 +242,85 @@ START_TEST(what_was_learned_stays_with_the_serial)
 }
 END_TEST
 
+/* The seed's low bits choose work that is always the WCET, and sporadic releases. */
+static double energy_under(struct drawn_set *set, enum policy policy, unsigned seed)
+{
+	struct workload workloads[AUDIT_TASKS];
+
+	for (unsigned i = 0; i < set->model.ntasks; i++) {
+		const struct task *t = &set->tasks[i];
+
+		workloads[i] = (struct workload){ .min_ns = t->wcet_ns / (seed & 1 ? 1 : 10),
+						  .max_ns = t->wcet_ns,
+						  .max_delay_ns = seed & 2 ? t->period_ns : 0 };
+	}
+	set->model.scheduler.policy = policy;
+
+	struct plan *plan = must_plan(&set->model);
+	struct ledger *ledger = sim_run(&(struct simulation){ .model = &set->model,
+							      .plan = plan,
+							      .workloads = workloads,
+							      .duration_ns = 3 * NSEC_PER_SEC });
+
+	ck_assert_ptr_nonnull(ledger);
+
+	double energy_mj = ledger->energy_mj;
+
+	ledger_destroy(ledger);
+	free(plan);
+	return energy_mj;
+}
+
+START_TEST(it_is_hardly_ever_worse_than_mora)
+{
+	unsigned sets = scaled_count(200), worse = 0;
+
+	for (unsigned seed = 0; seed < sets; seed++) {
+		struct random r = { seed };
+		struct drawn_set set;
+
+		free(draw_set(&set, POLICY_MORA, &r));
+
+		double loss_mj = energy_under(&set, POLICY_PACE, seed) -
+				 energy_under(&set, POLICY_MORA, seed);
+
+		worse += loss_mj > 0.01 * energy_under(&set, POLICY_MAX, seed);
+	}
+	ck_assert_uint_le(worse, sets / 1000);
+}
+END_TEST
+
+START_TEST(light_tasks_come_within_a_fifth_of_the_fluid_bound)
+{
+	const struct experiment x = {
+		.generator = { .processor = processor_xscale,
+			       .sizing = SIZING_DENSITY,
+			       .duration_ns = NSEC_PER_SEC },
+		.offline_tests = TESTS_ALL,
+		.policies[POLICY_PACE] = true,
+		.sets = 20,
+		.seed = 3,
+		.threads = 1,
+		.nrows = 4,
+		.dmax = { 0.1, 0.2, 0.3, 0.5 },
+	};
+	struct experiment_row rows[4];
+
+	ck_assert_int_eq(experiment_run(&x, rows), 0);
+	for (unsigned i = 0; i < x.nrows; i++) {
+		ck_assert_uint_eq(rows[i].outcomes[POLICY_PACE].misses, 0);
+		ck_assert_double_le(rows[i].outcomes[POLICY_PACE].energy_vs_max,
+				    1.2 * rows[i].bound_vs_max);
+	}
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("pace");
 	TCase *tc = tcase_create("pace");
 
-	tcase_set_timeout(tc, 60);
+	tcase_set_timeout(tc, scaled_count(120));
 	tcase_add_test(tc, gears_are_the_hull_above_the_critical_speed);
 	tcase_add_test(tc, a_long_table_keeps_its_ends_and_its_order);
 	tcase_add_test(tc, the_learner_follows_a_change);
@@ -257,6 +334,8 @@ Suite *test_suite(void)
 	tcase_add_test(tc, a_task_that_never_releases_is_not_expected_to);
 	tcase_add_test(tc, after_an_overrun_it_leaves_time_for_the_next);
 	tcase_add_test(tc, what_was_learned_stays_with_the_serial);
+	tcase_add_test(tc, it_is_hardly_ever_worse_than_mora);
+	tcase_add_test(tc, light_tasks_come_within_a_fifth_of_the_fluid_bound);
 	suite_add_tcase(suite, tc);
 	return suite;
 }
