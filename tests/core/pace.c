@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/planner.h"
 #include "core/rig.h"
 #include "core/scenario.h"
 #include "core/state.h"
@@ -296,7 +295,6 @@ START_TEST(light_tasks_come_within_a_fifth_of_the_fluid_bound)
 		.generator = { .processor = processor_xscale,
 			       .sizing = SIZING_DENSITY,
 			       .duration_ns = NSEC_PER_SEC },
-		.offline_tests = TESTS_ALL,
 		.policies[POLICY_PACE] = true,
 		.sets = 20,
 		.seed = 3,
