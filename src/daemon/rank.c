@@ -11,8 +11,9 @@ static bool is_gone(const struct rank *r)
 	return tgkill(r->pid, r->tid, 0) < 0 && errno == ESRCH;
 }
 
-int rank_pin(const struct rank *r, unsigned cpu_id)
+int rank_pin(struct rank *r, unsigned cpu_id)
 {
+	r->cpu_id = (int)cpu_id;
 	return is_gone(r) ? -ESRCH : thread_pin(r->tid, cpu_id);
 }
 
@@ -61,7 +62,7 @@ int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns)
 }
 
 /* A change of affinity waits for a wake-up under way, and none can be on our own CPU. */
-void rank_await_wakeup(const struct rank *r)
+void rank_await_wakeup(struct rank *r)
 {
 	int here = sched_getcpu();
 

@@ -9,13 +9,14 @@ struct rank {
 	pid_t pid;
 	pid_t tid;
 	int nice;
+	int cpu_id;	       /* that we last pinned it to, or NONE */
 	int status_fd;	       /* its /proc/PID/task/TID/status */
 	enum scheduling class; /* SCHEDULING_NONE while it is an ordinary thread */
 	struct lease lease;
 };
 
 /* -ESRCH if the thread is gone, and -EINVAL if the CPU is. */
-int rank_pin(const struct rank *r, unsigned cpu_id);
+int rank_pin(struct rank *r, unsigned cpu_id);
 bool rank_is_pinned(const struct rank *r, unsigned cpu_id);
 
 /* To the class of @rung; but to SCHED_FIFO while the lease does not allow SCHED_DEADLINE. */
@@ -27,7 +28,7 @@ void rank_lower(struct rank *r, nsec_t now_ns);
  * wrong accounts of a SCHED_DEADLINE thread whose class changes while it is on its way to another
  * CPU.
  */
-void rank_await_wakeup(const struct rank *r);
+void rank_await_wakeup(struct rank *r);
 
 /* The letter of its state, such as 'S'; 'X' if it has exited. */
 char rank_thread_state(const struct rank *r);

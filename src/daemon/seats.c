@@ -153,7 +153,8 @@ static enum mora_closure place_thread(struct dispatcher *d, unsigned cpu, bool i
 	struct rank *rank = &seat->worker->rank;
 	int ret = 0;
 
-	if (is_new) {
+	/* A worker may have moved itself since, which matters only if it is to be real-time. */
+	if (is_new && (seat->realtime || rank->cpu_id != (int)cpu_id(d, cpu))) {
 		ret = rank_pin(rank, cpu_id(d, cpu));
 		seat->pinned = ret == 0;
 		seat->audited_ns = d->now_ns;

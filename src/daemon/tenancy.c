@@ -94,7 +94,7 @@ static int equip(struct peer *peer, struct error *err)
 	if (!peer->worker)
 		return error_set(err, -ENOMEM, "the daemon is out of memory");
 	*peer->worker = (struct worker){
-		.rank = { .status_fd = -1, .class = SCHEDULING_NONE },
+		.rank = { .cpu_id = NONE, .status_fd = -1, .class = SCHEDULING_NONE },
 	};
 
 	int ret = channel_open(&peer->worker->channel, d->config.limits.backlog, err);
