@@ -23,9 +23,9 @@ void error_format(struct error *err, int errnum, const char *format, ...)
 #define error_set(err, code, ...) (error_format(err, 0, __VA_ARGS__), (code))
 
 /* Words what failed, adds the system's reason from errno, and yields -errno. */
-#define error_errno(err, ...)                            \
-	({                                               \
-		int errnum_ = errno;                     \
-		error_format(err, errnum_, __VA_ARGS__); \
-		errnum_ > 0 ? -errnum_ : -EIO;           \
+#define error_errno(err, ...)                           \
+	({                                              \
+		int code_ = -errno;                     \
+		error_format(err, -code_, __VA_ARGS__); \
+		code_ < 0 ? code_ : -EIO;               \
 	})

@@ -29,7 +29,7 @@ static int fetch(const char *socket, struct mora_request *request, struct mora_r
 		 void **bytes, size_t *size, struct error *err)
 {
 	struct stat st;
-	int file;
+	int file = -1;
 	int ret = ask(socket, request, reply, &file, err);
 
 	if (ret < 0)

@@ -86,9 +86,9 @@ static enum status spawn(struct run_clients *clients, const struct trial *trial,
 	if (pid == 0) {
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
 		close(clients->start_fd);
-		_exit(getppid() == parent
-			      ? be_client(trial, clients->count, socket, ready[1], start_fd)
-			      : STATUS_FAULT);
+		if (getppid() != parent)
+			_exit(STATUS_FAULT);
+		_exit((int)be_client(trial, clients->count, socket, ready[1], start_fd));
 	}
 	if (pid < 0)
 		cli_fail(STATUS_FAULT, "cannot start a client: %s", strerror(errno));

@@ -64,7 +64,7 @@ static int next_job(struct mora_task *task, struct mora_job *job)
 int mora_job_wait(struct mora_task *task, struct mora_job *job)
 {
 	pid_t self = gettid(), worker = 0;
-	struct mora_job ignored;
+	struct mora_job ignored = { 0 };
 
 	if (!atomic_compare_exchange_strong(&task->worker, &worker, self) && worker != self)
 		return mora_fail(-EPERM, "another thread is the task's worker");

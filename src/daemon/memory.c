@@ -16,8 +16,7 @@ static int fault_in(struct dl_phdr_info *object, size_t size, void *context)
 	for (unsigned i = 0; i < object->dlpi_phnum; i++) {
 		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
 
-		/* NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as integers
-		 */
+		/* NOLINTNEXTLINE(performance-no-int-to-ptr): the loader's addresses are integers */
 		const void *start = (const void *)(object->dlpi_addr + segment->p_vaddr);
 
 		if (segment->p_type == PT_LOAD && mlock(start, segment->p_memsz) < 0)

@@ -47,7 +47,7 @@ static int read_stat(pid_t pid, pid_t tid, uint64_t *ticks, bool *runnable)
 
 int thread_save(pid_t pid, pid_t tid, struct thread_state *state)
 {
-	struct mora_sched_attr attr;
+	struct mora_sched_attr attr = { 0 };
 	bool runnable;
 
 	*state = (struct thread_state){ .pid = pid, .tid = tid };

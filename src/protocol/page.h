@@ -43,6 +43,7 @@ enum mora_closure {
 	MORA_CLOSED_UNSCHEDULABLE,
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each side has its cache lines */
 struct mora_page {
 	uint32_t magic;
 	uint32_t version;

@@ -23,8 +23,8 @@ start_actor client say before attach witness jobs 0 1ms release 1 reattach 20s j
 await_report client "done" 2
 stop_daemon
 await_report client error
-expect_reports client.log 'of("before")[0].affinity as $own |
-	of("error")[0] | .errno == "ECONNRESET" and .class == "other" and .affinity == $own'
+expect_reports client.log 'of("error")[0] | .errno == "ECONNRESET" and .class == "other"'
+expect_reports client.log 'of("error")[0].affinity == of("before")[0].affinity'
 start_daemon
 wait "$started" || true
 expect_reports client.log '(of("error") | length) == 1 and (of("reattached") | length) == 1 and

@@ -75,9 +75,9 @@ eventually() {
 	done
 }
 
-# start_daemon [OPTION]...: on ./mora.ini.
+# On ./mora.ini.
 start_daemon() {
-	taskset -c "$all_cpus" morad --config mora.ini --socket "$MORA_SOCKET" "$@" 2>>daemon.log 9<&- &
+	taskset -c "$all_cpus" morad --config mora.ini --socket "$MORA_SOCKET" 2>>daemon.log 9<&- &
 	daemon=$!
 	eventually mora status
 	chmod 666 "$MORA_SOCKET"
@@ -101,7 +101,8 @@ expect_daemon() {
 
 # start_actor NAME STEP...: in the background as $started, reporting to NAME.log.
 start_actor() {
-	actor "${@:2}" >"$1.log" 9<&- &
+	local log=$1.log
+	actor "${@:2}" >"$log" 9<&- &
 	started=$!
 }
 
@@ -126,6 +127,7 @@ expect_refusal() {
 
 # A well-behaved task, to run beside those that are not. Its worker needs the CPU for 20 ms in every
 # 200, so it misses if another real-time thread keeps the CPU from it.
+# shellcheck disable=SC2034 # for the tests
 witness_task='
 [task witness]
 wcet = 60ms

@@ -38,7 +38,7 @@ echo "Early releases are held, and past the backlog refused."
 expect_status 0 actor "${rogue[@]}" release 10 jobs 4 1ms stats
 expect_reports out '(of("released")[0] | .accepted == 4 and .errno == "EAGAIN") and
 	(of("stats")[0] | .jobs == 4 and .held >= 3 and .refused == 6) and
-	(of("job") | map(.release_ns) | [range(3) as $i | .[$i + 1] - .[$i]] | min >= 1e8)'
+	(of("job") | map(.release_ns) | [.[1] - .[0], .[2] - .[1], .[3] - .[2]] | min >= 1e8)'
 
 echo "A flooded doorbell, or a page of garbage, ends the task."
 expect_refusal ECONNABORTED doorbell actor "${rogue[@]}" release 1 jobs 1 1ms flood 700ms wait
