@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 // For the report's scripts, which are joined into one and run in a browser.
 const browser = [
-	"ResizeObserver", "devicePixelRatio", "document", "getComputedStyle", "matchMedia",
-	"requestAnimationFrame", "window",
+	"ResizeObserver", "addEventListener", "devicePixelRatio", "document", "getComputedStyle",
+	"innerHeight", "innerWidth", "matchMedia", "requestAnimationFrame", "window",
 ];
 const rules = [
 	"eqeqeq", "no-const-assign", "no-dupe-keys", "no-eval", "no-fallthrough", "no-redeclare",

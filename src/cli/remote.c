@@ -40,6 +40,7 @@ static int fetch(const char *socket, struct mora_request *request, struct mora_r
 	} else {
 		ret = error_errno(err, "cannot read the daemon's answer");
 		free(*bytes);
+		*bytes = NULL;
 	}
 	close(file);
 	return ret;

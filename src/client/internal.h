@@ -31,6 +31,7 @@ struct mora_task {
 	/* Any thread uses these. The page's address and the doorbell's number never change. */
 	struct mora_page *page;
 	int doorbell;
+	bool *unforked; /* in memory that fork() wipes */
 	_Atomic enum mora_link link;
 	_Atomic bool cancelled;
 	_Atomic bool periodic;
@@ -42,11 +43,10 @@ struct mora_task {
 	/* The rest is the worker's. */
 	struct mora_client client;
 	struct mora_request request; /* that makes the task */
-	pid_t process;
 	int socket;
 	bool bound;
 	bool emulated;
-	int64_t deadline_ns; /* these two are 0 until a daemon has told them of a declared task */
+	int64_t deadline_ns;
 	int64_t period_ns;
 	struct mora_sched_attr own_class;
 	cpu_set_t own_affinity;
@@ -60,8 +60,6 @@ struct mora_task {
 	uint64_t end_number; /* of the first job that is not to be; UINT64_MAX without a limit */
 	int64_t next_release_ns; /* the earliest */
 	int64_t start_cpu_ns;
-	uint64_t seen_overruns;
-	uint64_t seen_misses;
 };
 
 static inline int64_t mora_clock(clockid_t clock)
@@ -88,6 +86,9 @@ int mora_link_open(struct mora_task *task);
 
 /* Hands the calling worker over to the daemon. */
 int mora_link_bind(struct mora_task *task);
+
+/* Ends the task on the daemon, and waits until its name is free and its worker restored. */
+void mora_link_leave(struct mora_task *task, enum mora_link link);
 
 /* Closes the connection, and has a worker that calls it leave the real-time class. */
 void mora_link_drop(struct mora_task *task, enum mora_link link);

@@ -2,33 +2,25 @@
 /* The job path: shared memory, and a system call only to wake a side that sleeps. */
 #include "client/internal.h"
 
-/* What has gone wrong since the last job began. */
-static uint32_t news_flags(struct mora_task *task)
+static uint32_t job_flags(const struct mora_task *task)
 {
-	uint64_t overruns = mora_peek(&task->page->overruns);
-	uint64_t misses = mora_peek(&task->page->misses);
-	uint32_t flags = (overruns != task->seen_overruns ? MORA_JOB_AFTER_OVERRUN : 0) |
-			 (misses != task->seen_misses ? MORA_JOB_AFTER_MISS : 0);
+	uint32_t faults = mora_peek(&task->page->job.faults);
 
-	task->seen_overruns = overruns;
-	task->seen_misses = misses;
-	return flags;
+	return (task->emulated ? MORA_JOB_EMULATED : 0) |
+	       (faults & MORA_FAULT_OVERRUN ? MORA_JOB_AFTER_OVERRUN : 0) |
+	       (faults & MORA_FAULT_MISS ? MORA_JOB_AFTER_MISS : 0);
 }
 
 static int managed_wait(struct mora_task *task, struct mora_job *job)
 {
 	struct mora_page *page = task->page;
+	int ret = task->bound ? 0 : mora_link_bind(task);
 
-	if (!task->bound) {
-		int ret = mora_link_bind(task);
-
-		if (ret < 0 && mora_client_falls_back(&task->client, ret))
-			mora_link_drop(task, MORA_LINK_UNMANAGED);
-		if (ret < 0)
-			return ret;
-	}
-
-	int ret = mora_link_await(task, &page->started, 1);
+	/* A thread that the daemon has refused leaves the place to another. */
+	if (ret < 0 && task->link == MORA_LINK_MANAGED)
+		task->worker = 0;
+	if (ret == 0)
+		ret = mora_link_await(task, &page->started, 1);
 
 	if (ret < 0)
 		return ret;
@@ -37,8 +29,8 @@ static int managed_wait(struct mora_task *task, struct mora_job *job)
 		.number = mora_peek(&page->job.number),
 		.release_ns = mora_peek(&page->job.release_ns),
 		.deadline_ns = mora_peek(&page->job.deadline_ns),
-		.flags = news_flags(task) | (task->emulated ? MORA_JOB_EMULATED : 0),
-		.cpu = mora_peek(&page->cpu),
+		.flags = job_flags(task),
+		.cpu = mora_peek(&page->job.cpu),
 	};
 	task->start_cpu_ns = mora_clock(CLOCK_THREAD_CPUTIME_ID);
 	return 0;
@@ -61,17 +53,26 @@ static int next_job(struct mora_task *task, struct mora_job *job)
 	}
 }
 
+/* Otherwise the daemon would go on to start jobs that nobody takes. */
+static int give_up(struct mora_task *task)
+{
+	mora_link_leave(task, MORA_LINK_LOST);
+	return mora_fail(-ECANCELED, "the task was cancelled");
+}
+
 int mora_job_wait(struct mora_task *task, struct mora_job *job)
 {
 	pid_t self = gettid(), worker = 0;
 	struct mora_job ignored = { 0 };
 
+	if (!*task->unforked)
+		return mora_fail(-EPERM, "the task belongs to the parent process");
 	if (!atomic_compare_exchange_strong(&task->worker, &worker, self) && worker != self)
 		return mora_fail(-EPERM, "another thread is the task's worker");
 	if (task->in_job)
 		return mora_fail(-EALREADY, "the last job has not been completed");
 	if (task->cancelled)
-		return mora_fail(-ECANCELED, "the task was cancelled");
+		return give_up(task);
 	if (task->next_number >= task->end_number)
 		return mora_fail(-ENODATA, "the task has had all of its jobs");
 	if (!job)
@@ -80,7 +81,7 @@ int mora_job_wait(struct mora_task *task, struct mora_job *job)
 	int ret = next_job(task, job);
 
 	if (ret < 0)
-		return ret;
+		return ret == -ECANCELED ? give_up(task) : ret;
 	task->in_job = true;
 	task->next_number = job->number + 1;
 	task->next_release_ns = job->release_ns + task->period_ns;
@@ -116,6 +117,8 @@ int mora_job_release(struct mora_task *task)
 	uint32_t released = task->released;
 	int saved_errno = errno;
 
+	if (!*task->unforked)
+		return -EPERM;
 	if (task->periodic)
 		return -EINVAL;
 	if (task->link == MORA_LINK_LOST)

@@ -4,11 +4,14 @@
 #include <poll.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 
 #include "client/internal.h"
 
 /* A daemon that leaves a ping unanswered for this many checks is taken to hang. */
 #define PATIENCE 4
+
+#define LEAVE_TIMEOUT_SEC 2
 
 /* Other threads may be releasing, so the new page and doorbell take the places of the old. */
 static int adopt(struct mora_task *task, int page_fd, int doorbell)
@@ -54,8 +57,6 @@ int mora_link_open(struct mora_task *task)
 	task->deadline_ns = reply.task.deadline_ns;
 	task->period_ns = reply.task.period_ns;
 	task->started = 0;
-	task->seen_overruns = 0;
-	task->seen_misses = 0;
 	if (reply.flags & MORA_WIRE_PERIODIC)
 		task->periodic = true;
 	task->backlog = reply.task.backlog;
@@ -67,6 +68,15 @@ int mora_link_open(struct mora_task *task)
 	task->link = MORA_LINK_MANAGED;
 	mora_link_publish(task);
 	return 0;
+}
+
+static int lose(struct mora_task *task, int code, const char *reason)
+{
+	task->lost_code = code;
+	task->lost_reason = reason;
+	mora_link_drop(task, mora_client_falls_back(&task->client, code) ? MORA_LINK_UNMANAGED
+									 : MORA_LINK_LOST);
+	return mora_fail(code, "%s", reason);
 }
 
 int mora_link_bind(struct mora_task *task)
@@ -93,23 +103,40 @@ int mora_link_bind(struct mora_task *task)
 
 	int ret = mora_wire_call(task->socket, &request, &reply, NULL, 0);
 
-	if (ret < 0)
-		return mora_fail(ret, "%s", reply.reason);
-	task->bound = true;
-	return 0;
+	/* Without an answer the daemon may have bound the thread all the same. */
+	task->bound = ret == 0 || ret == -ETIMEDOUT || ret == -ECONNRESET;
+	if (ret < 0 && task->bound)
+		return lose(task, ret,
+			    ret == -ETIMEDOUT ? "the daemon does not answer"
+					      : "the daemon is gone");
+	return ret < 0 ? mora_fail(ret, "%s", reply.reason) : 0;
 }
 
 void mora_link_drop(struct mora_task *task, enum mora_link link)
 {
 	task->link = link;
-	if (task->socket >= 0)
+	if (task->socket >= 0) {
+		/* A child of fork() may hold it open too. */
+		if (*task->unforked)
+			shutdown(task->socket, SHUT_RDWR);
 		close(task->socket);
+	}
 	task->socket = -1;
 	if (task->bound && task->worker == gettid()) {
 		mora_sched_restore(0, &task->own_class);
 		sched_setaffinity(0, sizeof(task->own_affinity), &task->own_affinity);
 	}
 	task->bound = false;
+}
+
+void mora_link_leave(struct mora_task *task, enum mora_link link)
+{
+	struct mora_reply reply;
+
+	if (task->link == MORA_LINK_MANAGED && *task->unforked &&
+	    shutdown(task->socket, SHUT_WR) == 0)
+		mora_wire_receive(task->socket, &reply, NULL, 0, LEAVE_TIMEOUT_SEC);
+	mora_link_drop(task, link);
 }
 
 void mora_link_ring(const struct mora_task *task)
@@ -142,15 +169,6 @@ bool mora_link_sleep(struct mora_page *page, uint32_t seen, int64_t until_ns)
 
 	mora_poke(&page->sleeping, 0);
 	return ret == 0 || errno != ETIMEDOUT;
-}
-
-static int lose(struct mora_task *task, int code, const char *reason)
-{
-	task->lost_code = code;
-	task->lost_reason = reason;
-	mora_link_drop(task, mora_client_falls_back(&task->client, code) ? MORA_LINK_UNMANAGED
-									 : MORA_LINK_LOST);
-	return mora_fail(code, "%s", reason);
 }
 
 static int check_closure(struct mora_task *task)

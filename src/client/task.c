@@ -4,7 +4,6 @@
 #include <string.h>
 #include <sys/eventfd.h>
 #include <sys/mman.h>
-#include <sys/socket.h>
 
 #include "client/internal.h"
 
@@ -14,16 +13,42 @@
 /* The size of struct mora_task_params in the first release. */
 #define FIRST_PARAMS_SIZE 40
 
-/* How long mora_task_close() waits for the daemon to let go of the worker. */
-#define CLOSE_TIMEOUT_SEC 2
+/* A first release further off than this was surely taken from another clock. */
+#define FURTHEST_START_NS (INT64_C(366) * 86400 * 1000000000)
 
 static void task_free(struct mora_task *task)
 {
 	if (task->page != MAP_FAILED)
 		munmap(task->page, MORA_PAGE_SIZE);
+	if (task->unforked != MAP_FAILED)
+		munmap(task->unforked, sizeof(bool));
 	if (task->doorbell >= 0)
 		close(task->doorbell);
 	free(task);
+}
+
+static void *map_private(size_t size)
+{
+	return mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+}
+
+static int task_start(struct mora_task *task)
+{
+	if (task->page == MAP_FAILED || task->unforked == MAP_FAILED || task->doorbell < 0 ||
+	    madvise(task->unforked, sizeof(bool), MADV_WIPEONFORK) < 0) {
+		int code = -errno;
+
+		return mora_fail(code, "cannot make a task: %s", strerror(-code));
+	}
+	*task->unforked = true;
+
+	/* Only a daemon knows the timing of a declared task. */
+	int ret = mora_link_open(task);
+
+	return task->request.type == MORA_REQUEST_CREATE &&
+			       mora_client_falls_back(&task->client, ret)
+		       ? 0
+		       : ret;
 }
 
 /* It starts with a page and a doorbell of its own, which serve while there is no daemon. */
@@ -42,15 +67,14 @@ static int task_open(const struct mora_client *client, const char *name,
 	if (!task)
 		return mora_fail(-ENOMEM, "out of memory");
 	*task = (struct mora_task){
-		.page = mmap(NULL, MORA_PAGE_SIZE, PROT_READ | PROT_WRITE,
-			     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+		.page = map_private(MORA_PAGE_SIZE),
+		.unforked = map_private(sizeof(bool)),
 		.doorbell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
 		.link = MORA_LINK_UNMANAGED,
 		.periodic = (request->flags & MORA_WIRE_PERIODIC) != 0,
 		.backlog = UNMANAGED_BACKLOG,
 		.client = *client,
 		.request = *request,
-		.process = getpid(),
 		.socket = -1,
 		.deadline_ns = request->task.deadline_ns,
 		.period_ns = request->task.period_ns,
@@ -58,13 +82,9 @@ static int task_open(const struct mora_client *client, const char *name,
 	};
 	memcpy(task->request.task.name, name, strlen(name) + 1);
 
-	int ret = task->page == MAP_FAILED || task->doorbell < 0 ? -errno : 0;
+	int ret = task_start(task);
 
-	if (ret < 0)
-		mora_set_error("cannot make a task: %s", strerror(-ret));
-	else
-		ret = mora_link_open(task);
-	if (ret < 0 && !mora_client_falls_back(client, ret)) {
+	if (ret < 0) {
 		task_free(task);
 		return ret;
 	}
@@ -91,6 +111,9 @@ static int check_params(const struct mora_task_params *params)
 		return mora_fail(-EINVAL, "a task needs a period above 0");
 	if (params->deadline_ns < 0 || params->deadline_ns > params->period_ns)
 		return mora_fail(-EINVAL, "the deadline must lie between 0 and the period");
+	if (params->wcet_ns < 0 ||
+	    params->wcet_ns > (params->deadline_ns ? params->deadline_ns : params->period_ns))
+		return mora_fail(-EINVAL, "the wcet must lie between 0 and the deadline");
 	return 0;
 }
 
@@ -120,7 +143,7 @@ int mora_task_set_periodic(struct mora_task *task, int64_t first_ns, uint64_t co
 {
 	if (task->worker)
 		return mora_fail(-EALREADY, "the task's jobs have begun");
-	if (first_ns < 0 || first_ns > INT64_MAX / 4)
+	if (first_ns < 0 || first_ns > mora_clock(CLOCK_MONOTONIC) + FURTHEST_START_NS)
 		return mora_fail(-EINVAL, "the first release is no time on CLOCK_MONOTONIC");
 	task->periodic = true;
 	task->next_release_ns = first_ns;
@@ -128,28 +151,17 @@ int mora_task_set_periodic(struct mora_task *task, int64_t first_ns, uint64_t co
 	return 0;
 }
 
-/* Waits for the daemon to end the task, so that its name is free and its worker restored. */
-static void take_leave(struct mora_task *task, enum mora_link link)
-{
-	struct mora_reply reply;
-
-	if (task->link == MORA_LINK_MANAGED && task->process == getpid() &&
-	    shutdown(task->socket, SHUT_WR) == 0)
-		mora_wire_receive(task->socket, &reply, NULL, 0, CLOSE_TIMEOUT_SEC);
-	mora_link_drop(task, link);
-}
-
 int mora_task_reattach(struct mora_task *task)
 {
 	bool fallback = task->client.flags & MORA_CONNECT_FALLBACK;
 
-	if (task->worker && task->worker != gettid())
+	if (!*task->unforked || (task->worker && task->worker != gettid()))
 		return mora_fail(-EPERM, "only the task's worker may reattach it");
 	if (task->link == MORA_LINK_MANAGED) {
 		task->lost_code = -ENOTCONN;
 		task->lost_reason = "the task has left its daemon";
 	}
-	take_leave(task, fallback ? MORA_LINK_UNMANAGED : MORA_LINK_LOST);
+	mora_link_leave(task, fallback ? MORA_LINK_UNMANAGED : MORA_LINK_LOST);
 	task->in_job = false;
 	return mora_link_open(task);
 }
@@ -159,7 +171,8 @@ void mora_task_cancel(struct mora_task *task)
 	int saved_errno = errno;
 
 	task->cancelled = true;
-	mora_page_wake(task->page);
+	if (*task->unforked)
+		mora_page_wake(task->page);
 	errno = saved_errno;
 }
 
@@ -167,7 +180,7 @@ void mora_task_close(struct mora_task *task)
 {
 	if (!task)
 		return;
-	take_leave(task, MORA_LINK_LOST);
+	mora_link_leave(task, MORA_LINK_LOST);
 	task_free(task);
 }
 

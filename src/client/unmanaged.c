@@ -32,6 +32,11 @@ static bool daemon_answers(struct mora_task *task)
 	return ret == 0;
 }
 
+static bool is_refusal(const struct mora_task *task, int code)
+{
+	return code != -EAGAIN && !mora_client_falls_back(&task->client, code);
+}
+
 /* When the next job is released; INT64_MAX if none is in sight. */
 static int64_t next_release(struct mora_task *task, int64_t now_ns)
 {
@@ -49,9 +54,6 @@ static int64_t next_release(struct mora_task *task, int64_t now_ns)
 
 int mora_unmanaged_wait(struct mora_task *task, struct mora_job *job)
 {
-	if (task->periodic && !task->period_ns && mora_link_open(task) < 0)
-		return mora_fail(-ENOTCONN, "only a daemon knows the period of a declared task");
-
 	while (task->link == MORA_LINK_UNMANAGED) {
 		uint32_t seen = task->page->wake;
 		int64_t now_ns = mora_clock(CLOCK_MONOTONIC);
@@ -61,15 +63,19 @@ int mora_unmanaged_wait(struct mora_task *task, struct mora_job *job)
 			return mora_fail(-ECANCELED, "the task was cancelled");
 		if (now_ns >= task->next_probe_ns) {
 			task->next_probe_ns = now_ns + MORA_CHECK_NS;
-			if (daemon_answers(task) && mora_link_open(task) == 0)
+
+			int ret = daemon_answers(task) ? mora_link_open(task) : -EAGAIN;
+
+			if (ret == 0)
 				break;
+			if (is_refusal(task, ret))
+				return ret;
 		}
 		if (release_ns <= now_ns) {
 			*job = (struct mora_job){
 				.number = task->next_number,
 				.release_ns = release_ns,
-				.deadline_ns = task->deadline_ns ? release_ns + task->deadline_ns
-								 : INT64_MAX,
+				.deadline_ns = release_ns + task->deadline_ns,
 				.flags = MORA_JOB_UNMANAGED,
 				.cpu = -1,
 			};

@@ -100,15 +100,15 @@ void channel_listen(struct channel *c)
 	c->page->listening = 1;
 }
 
-void channel_start_job(struct channel *c, uint64_t number, nsec_t release_ns, nsec_t deadline_ns,
-		       unsigned cpu_id)
+void channel_start_job(struct channel *c, const struct job_start *job)
 {
 	struct mora_page *page = c->page;
 
-	mora_poke(&page->job.number, number);
-	mora_poke(&page->job.release_ns, release_ns);
-	mora_poke(&page->job.deadline_ns, deadline_ns);
-	mora_poke(&page->cpu, (int32_t)cpu_id);
+	mora_poke(&page->job.number, job->number);
+	mora_poke(&page->job.release_ns, job->release_ns);
+	mora_poke(&page->job.deadline_ns, job->deadline_ns);
+	mora_poke(&page->job.faults, job->faults);
+	mora_poke(&page->job.cpu, (int32_t)job->cpu_id);
 	page->started = ++c->started;
 	mora_page_wake(page);
 	allow_rings(c, RINGS_PER_JOB);

@@ -50,8 +50,15 @@ bool channel_note_ring(struct channel *c, nsec_t now_ns);
 /* Asks for a ring at the next release. Read the channel afterwards. */
 void channel_listen(struct channel *c);
 
-void channel_start_job(struct channel *c, uint64_t number, nsec_t release_ns, nsec_t deadline_ns,
-		       unsigned cpu_id);
+struct job_start {
+	uint64_t number;
+	nsec_t release_ns;
+	nsec_t deadline_ns;
+	uint32_t faults; /* of the job before it */
+	unsigned cpu_id;
+};
+
+void channel_start_job(struct channel *c, const struct job_start *job);
 
 /* With @wake for a client that waits for it, as under emulation. */
 void channel_finish_job(struct channel *c, bool wake);

@@ -116,6 +116,10 @@ void tenancy_end(struct peer *peer);
 /* Answers the peers whose task has joined the plan, or has waited too long. */
 void tenancy_answer_waiting(struct daemon *d);
 
+/* custody.c: saves the worker's class and affinity, also in the state file, and restores them */
+int custody_take(struct peer *peer, struct error *err);
+void custody_return(struct peer *peer);
+
 /* registry.c: the tasks, by index */
 int registry_find(const struct daemon *d, const char *name); /* or NONE */
 int registry_add(struct daemon *d, const struct task *task, struct entry entry, struct error *err);

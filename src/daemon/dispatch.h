@@ -11,8 +11,14 @@
 
 #define LEASE_MEMORY 256
 
+struct occupancy {
+	struct worker *worker;
+	bool realtime;
+};
+
 /* What we have made of a CPU. */
 struct seat {
+	struct occupancy wanted; /* by this pass */
 	struct worker *worker;
 	bool realtime;
 	bool pinned;
@@ -103,6 +109,20 @@ void jobs_count_backlog(const struct dispatcher *d, const struct worker *worker,
 nsec_t seats_apply(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);
 void seats_part(struct dispatcher *d, struct worker *worker); /* its emulated job has ended */
+
+/* occupant.c */
+
+/* Gives the seat's worker the seat's class, and with @pin its CPU. Returns 0, or why it has to go.
+ */
+enum mora_closure occupant_place(struct dispatcher *d, unsigned cpu, bool pin);
+void occupant_lower(const struct dispatcher *d, struct worker *worker);
+
+/*
+ * A real-time worker that moves itself would take another's CPU, so this puts it back. Returns
+ * whether that has happened too often to have been the kernel, which moves threads when cpusets
+ * change.
+ */
+bool occupant_keeps_straying(struct dispatcher *d, unsigned cpu);
 
 /* breathing.c: leaves ordinary threads some time */
 void breathing_update(struct dispatcher *d);

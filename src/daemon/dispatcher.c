@@ -185,10 +185,21 @@ unsigned dispatcher_take_notices(struct dispatcher *d)
 	return notices;
 }
 
-static void do_bind(struct dispatcher *d, void *worker)
-{
-	struct worker *w = worker;
+struct binding {
+	struct worker *worker;
+	int error;
+};
 
+static void do_bind(struct dispatcher *d, void *argument)
+{
+	struct binding *binding = argument;
+	struct worker *w = binding->worker;
+
+	/* Only now: rings that came earlier would wake us with nobody to count them against. */
+	if (watch(d, w->channel.doorbell, w->index) < 0) {
+		binding->error = errno;
+		return;
+	}
 	w->rank.lease = d->past_leases[w->rank.tid % LEASE_MEMORY];
 	d->workers[w->index] = w;
 	jobs_begin(d, w);
@@ -196,10 +207,11 @@ static void do_bind(struct dispatcher *d, void *worker)
 
 int dispatcher_bind(struct dispatcher *d, struct worker *worker, struct error *err)
 {
-	if (watch(d, worker->channel.doorbell, worker->index) < 0)
-		return error_errno(err, "the daemon cannot watch the task's doorbell");
-	call(d, do_bind, worker);
-	return 0;
+	struct binding binding = { worker, 0 };
+
+	call(d, do_bind, &binding);
+	errno = binding.error;
+	return errno ? error_errno(err, "the daemon cannot watch the task's doorbell") : 0;
 }
 
 static void do_unbind(struct dispatcher *d, void *worker)

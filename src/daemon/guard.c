@@ -24,7 +24,7 @@
 struct guard {
 	_Atomic nsec_t trips_ns;
 	_Atomic bool tripped;
-	_Atomic uint64_t threads[MAX_CPUS]; /* pid << 32 | tid */
+	_Atomic uint64_t threads[MAX_TASKS]; /* pid << 32 | tid */
 	int timer;
 	int lifeline; /* the daemon's end of a pipe that is never written */
 	pid_t pid;
@@ -34,14 +34,17 @@ static bool lower_workers(const struct guard *g)
 {
 	bool found = false;
 
-	for (unsigned cpu = 0; cpu < MAX_CPUS; cpu++) {
-		uint64_t thread = g->threads[cpu];
+	for (unsigned task = 0; task < MAX_TASKS; task++) {
+		uint64_t thread = g->threads[task];
 		pid_t pid = (pid_t)(thread >> 32), tid = (pid_t)(uint32_t)thread;
 
-		if (thread && (tgkill(pid, tid, 0) == 0 || errno != ESRCH)) {
+		if (!thread)
+			continue;
+		if (tgkill(pid, tid, 0) == 0 || errno != ESRCH)
 			thread_set_ordinary(tid, 0, thread_is_deadline(tid));
-			found = true;
-		}
+		else
+			thread_lower_heir(pid, 0);
+		found = true;
 	}
 	return found;
 }
@@ -120,6 +123,11 @@ pid_t guard_pid(const struct guard *g)
 	return g->pid;
 }
 
+int guard_lifeline(const struct guard *g)
+{
+	return g->lifeline;
+}
+
 void guard_stand_down(struct guard *g)
 {
 	if (g && g->pid > 0)
@@ -141,10 +149,10 @@ void guard_stop(struct guard *g)
 	munmap(g, sizeof(*g));
 }
 
-void guard_note(struct guard *g, unsigned cpu, pid_t pid, pid_t tid)
+void guard_note(struct guard *g, unsigned task, pid_t pid, pid_t tid)
 {
 	if (g)
-		g->threads[cpu] = (uint64_t)pid << 32 | (uint32_t)tid;
+		g->threads[task] = (uint64_t)pid << 32 | (uint32_t)tid;
 }
 
 nsec_t guard_feed(struct guard *g, nsec_t now_ns)

@@ -14,6 +14,9 @@ struct guard;
 int guard_start(const char *state_dir, struct guard **guard, struct error *err);
 pid_t guard_pid(const struct guard *guard);
 
+/* It polls as an error once the guard is dead. */
+int guard_lifeline(const struct guard *guard);
+
 /* Takes it out of the real-time class. NULL is fine, here and below. */
 void guard_stand_down(struct guard *guard);
 
@@ -22,8 +25,8 @@ void guard_stop(struct guard *guard);
 
 /* The rest is for the dispatcher. */
 
-/* Tells which thread is real-time on @cpu: before it is raised, and with 0 once it is lowered. */
-void guard_note(struct guard *guard, unsigned cpu, pid_t pid, pid_t tid);
+/* Tells which thread is real-time for @task: before it is raised, and with 0 once it is lowered. */
+void guard_note(struct guard *guard, unsigned task, pid_t pid, pid_t tid);
 
 /* Shows that we are alive, while some thread is noted. Returns when to do so again. */
 nsec_t guard_feed(struct guard *guard, nsec_t now_ns);

@@ -22,18 +22,20 @@ static void schedule_release(struct dispatcher *d, struct worker *w, nsec_t rele
 }
 
 /*
- * A release dates from when the client made it, as far as the overhead covers our waking up. An
- * earlier date would let a client spend its budget in the past, and then claim it again.
+ * The core dates a release from when the client made it only as far as the overhead covers our
+ * waking up: an earlier date would let a client claim time that others were promised. The job's own
+ * deadline runs from the client's date all the same, so that a late dispatcher hides no miss.
  */
 static void take_release(struct dispatcher *d, struct worker *w, const struct news *news)
 {
-	nsec_t asked_ns = max64(news->released_ns, d->now_ns - d->plan->overhead_ns);
 	nsec_t legal_ns = earliest_release(d, w);
+	nsec_t asked_ns = max64(max64(news->released_ns, w->bound_ns), legal_ns);
 
-	if (news->pending > 1 || news->released_ns < legal_ns)
+	if (news->released_ns < legal_ns)
 		mora_poke(&w->channel.page->held, ++w->held);
 	w->channel.taken++;
-	schedule_release(d, w, max64(asked_ns, legal_ns));
+	schedule_release(d, w, max64(asked_ns, d->now_ns - d->plan->overhead_ns));
+	w->unseen_ns = w->release_ns - asked_ns;
 	d->due_ns = min64(d->due_ns, w->release_ns);
 }
 
@@ -65,6 +67,7 @@ void jobs_foresee(struct dispatcher *d, const struct worker *w)
 
 void jobs_begin(struct dispatcher *d, struct worker *w)
 {
+	w->bound_ns = d->now_ns;
 	if (w->periodic)
 		schedule_release(d, w,
 				 max64(max64(w->release_ns, d->now_ns), earliest_release(d, w)));
@@ -106,17 +109,40 @@ static void next_period(struct dispatcher *d, struct worker *w)
 		ledger_count_unserved(d->ledger, w->index, lost, lost, cause_of_backlog(d, w));
 		w->jobs += lost;
 		w->misses += lost;
+		w->last_faults |= MORA_FAULT_MISS;
 	}
 	w->number += lost + 1;
 	schedule_release(d, w, w->release_ns + (nsec_t)(lost + 1) * task_of(d, w)->period_ns);
 }
 
-static void complete(struct dispatcher *d, struct worker *w)
+/* A job that the core takes for timely may be late by the client's date. */
+static void report_unseen_miss(struct dispatcher *d, struct worker *w, nsec_t end_ns)
+{
+	struct event miss = {
+		.kind = EVENT_MISS,
+		.time_ns = end_ns,
+		.value = w->deadline_ns - w->unseen_ns,
+		.job = w->number,
+		.serial = task_of(d, w)->serial,
+		.task = (int16_t)w->index,
+		.cpu = NONE,
+		.detail = (uint8_t)(w->last_faults & MORA_FAULT_OVERRUN ? MISS_OVERRUN
+									: MISS_LATE_DISPATCHER),
+	};
+
+	if (end_ns > miss.value && end_ns <= w->deadline_ns && !(w->faults & MORA_FAULT_MISS))
+		dispatch_take_event(d, &miss);
+}
+
+static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 {
 	/* On a real clock CPU time is work only at top speed. */
 	bool work_known = d->emulated || d->setup.profiling;
 
+	report_unseen_miss(d, w, end_ns);
 	engine_complete(d->engine, w->index, work_known ? w->work_ns : -1);
+	w->last_faults = w->faults;
+	w->faults = 0;
 	channel_finish_job(&w->channel, d->emulated);
 	if (d->emulated)
 		seats_part(d, w);
@@ -157,7 +183,7 @@ void jobs_replay(struct dispatcher *d)
 
 		engine_advance(d->engine, item.time_ns);
 		if (completion)
-			complete(d, d->workers[item.task]);
+			complete(d, d->workers[item.task], item.time_ns);
 		else
 			release(d, d->workers[item.task]);
 	}

@@ -4,6 +4,7 @@ noinst_LIBRARIES += libdaemon.a
 libdaemon_a_SOURCES = \
 	src/daemon/breathing.c \
 	src/daemon/channel.c src/daemon/channel.h \
+	src/daemon/custody.c \
 	src/daemon/daemon.c src/daemon/daemon.h \
 	src/daemon/dispatch.h \
 	src/daemon/dispatcher.c src/daemon/dispatcher.h \
@@ -16,6 +17,7 @@ libdaemon_a_SOURCES = \
 	src/daemon/loop.c \
 	src/daemon/memory.c src/daemon/memory.h \
 	src/daemon/monitor.c \
+	src/daemon/occupant.c \
 	src/daemon/peer.c \
 	src/daemon/queries.c \
 	src/daemon/rank.c src/daemon/rank.h \

@@ -39,9 +39,11 @@ static void tell_client(struct dispatcher *d, struct worker *w, const struct eve
 		w->jobs++;
 	} else if (event->kind == EVENT_OVERRUN) {
 		w->overruns++;
+		w->faults |= MORA_FAULT_OVERRUN;
 		notify_of(d, w, NOTICE_OVERRUN);
 	} else if (event->kind == EVENT_MISS) {
 		w->misses++;
+		w->faults |= MORA_FAULT_MISS;
 		w->miss_cause = event->detail;
 		notify_of(d, w, NOTICE_MISS);
 	} else {
@@ -76,8 +78,11 @@ void dispatch_drop(struct dispatcher *d, struct worker *w)
 
 	/* An unfinished job may have drawn on later budgets, which the next client must wait out.
 	 */
-	if (w->phase >= PHASE_RELEASED && w->deadline_ns < d->now_ns)
+	if (w->phase >= PHASE_RELEASED && w->deadline_ns < d->now_ns) {
 		d->last_release_ns[w->index] = d->now_ns;
+		engine_report_misses(d->engine);
+	}
+	jobs_count_backlog(d, w, d->ledger);
 	engine_abandon(d->engine, w->index);
 	d->workers[w->index] = NULL;
 	d->undecided = true;

@@ -94,7 +94,7 @@ static bool parse_options(int argc, char **argv, struct options *options)
 static int on_signal(sd_event_source *source, const struct signalfd_siginfo *info, void *daemon)
 {
 	if (info->ssi_signo != SIGHUP)
-		return sd_event_exit(sd_event_source_get_event(source), 0);
+		return sd_event_exit(sd_event_source_get_event(source), STATUS_OK);
 	sd_notify(0, "RELOADING=1");
 	reload(daemon);
 	sd_notify(0, "READY=1");
@@ -129,7 +129,7 @@ static enum status serve(struct daemon *d)
 		sd_notify(0, "STOPPING=1");
 	}
 	if (ret >= 0)
-		return STATUS_OK;
+		return (enum status)ret;
 	error_format(&err, -ret, "the event loop failed");
 	log_error("fault", "%s", err.text);
 	return STATUS_FAULT;

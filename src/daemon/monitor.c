@@ -101,6 +101,15 @@ static void tell_slow_dispatch(struct daemon *d)
 		    DURATION(stats.slowest_ns), DURATION(d->model.platform.overhead_ns));
 }
 
+static void explain_lost_cpu(struct daemon *d)
+{
+	monitor_poll(d);
+	if (!d->health.degraded && monitor_may_log(d))
+		log_warning(
+			"cpu",
+			"a job ran as an ordinary thread: its CPU is going offline, or has left its cpuset");
+}
+
 static int on_notice(sd_event_source *source, int fd, uint32_t events, void *daemon)
 {
 	struct daemon *d = daemon;
@@ -114,7 +123,7 @@ static int on_notice(sd_event_source *source, int fd, uint32_t events, void *dae
 		tenancy_answer_waiting(d);
 	}
 	if (notices & NOTICE_CPU)
-		monitor_poll(d);
+		explain_lost_cpu(d);
 	if (notices & NOTICE_GUARD)
 		log_warning("stall",
 			    "the dispatcher stalled, and the guard lowered the workers meanwhile");
@@ -186,6 +195,16 @@ static int on_watchdog(sd_event_source *source, uint64_t usec, void *daemon)
 	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
 }
 
+/* Without it, a stall of ours could lock the machine up. */
+static int on_guard_death(sd_event_source *source, int fd, uint32_t events, void *unused)
+{
+	(void)fd;
+	(void)events;
+	(void)unused;
+	log_error("guard", "the guard process has died; stopping");
+	return sd_event_exit(sd_event_source_get_event(source), STATUS_FAULT);
+}
+
 int monitor_start(struct daemon *d, struct error *err)
 {
 	int ret = sd_event_add_io(d->event, NULL, dispatcher_notice_fd(d->dispatcher), EPOLLIN,
@@ -194,6 +213,9 @@ int monitor_start(struct daemon *d, struct error *err)
 	if (ret >= 0)
 		ret = sd_event_add_time(d->event, &d->tick, CLOCK_MONOTONIC, 0, TICK_ACCURACY_USEC,
 					on_tick, d);
+	if (ret >= 0 && d->guard)
+		ret = sd_event_add_io(d->event, NULL, guard_lifeline(d->guard), 0, on_guard_death,
+				      NULL);
 	if (ret >= 0 && sd_watchdog_enabled(true, &d->watchdog_usec) > 0)
 		ret = sd_event_add_time(d->event, NULL, CLOCK_MONOTONIC, 0, TICK_ACCURACY_USEC,
 					on_watchdog, d);

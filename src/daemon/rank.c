@@ -70,10 +70,14 @@ void rank_await_wakeup(struct rank *r)
 		rank_pin(r, (unsigned)here);
 }
 
-void rank_lower(struct rank *r, nsec_t now_ns)
+bool rank_lower(struct rank *r, nsec_t now_ns)
 {
-	if (r->class != SCHEDULING_NONE && !is_gone(r))
-		thread_set_ordinary(r->tid, r->nice, r->class == SCHEDULING_DEADLINE);
+	bool found = r->class == SCHEDULING_NONE || !is_gone(r);
+
+	if (r->class != SCHEDULING_NONE && found)
+		found = thread_set_ordinary(r->tid, r->nice, r->class == SCHEDULING_DEADLINE) !=
+			-ESRCH;
 	r->class = SCHEDULING_NONE;
 	lease_leave(&r->lease, now_ns);
+	return found;
 }

@@ -21,7 +21,8 @@ bool rank_is_pinned(const struct rank *r, unsigned cpu_id);
 
 /* To the class of @rung; but to SCHED_FIFO while the lease does not allow SCHED_DEADLINE. */
 int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns);
-void rank_lower(struct rank *r, nsec_t now_ns);
+/* Returns false if the thread was real-time, and is gone. */
+bool rank_lower(struct rank *r, nsec_t now_ns);
 
 /*
  * For a thread that we have woken and that has not run yet, before it is lowered. The kernel keeps

@@ -3,18 +3,10 @@
 #include "base/clock.h"
 #include "daemon/dispatch.h"
 
-/* A worker's affinity is looked at when another is dispatched, but no more often than this. */
+/* A worker's affinity is looked at whenever we are awake, but no more often than this. */
 #define AUDIT_GAP_NS NSEC_PER_MSEC
 
-#define STRAYS_FORGIVEN 2
-#define STRAY_MEMORY_NS (60 * NSEC_PER_SEC)
-
 #define PARTING_NS (200 * NSEC_PER_USEC)
-
-static unsigned cpu_id(const struct dispatcher *d, unsigned cpu)
-{
-	return d->setup.platform->cpus[cpu].id;
-}
 
 static uint32_t speed_of(const struct dispatcher *d, unsigned cpu)
 {
@@ -50,69 +42,38 @@ static bool is_parting(const struct dispatcher *d, unsigned cpu)
  * The seat as it should be. A job on spare time needs no right to the CPU, and a job whose end is
  * only being emulated has no thread to run.
  */
-static struct seat wanted_seat(const struct dispatcher *d, unsigned cpu)
+static struct occupancy wanted_occupancy(const struct dispatcher *d, unsigned cpu)
 {
 	struct assignment assignment = engine_assignment(d->engine, cpu);
 	struct worker *w = assignment.task == NONE ? NULL : d->workers[assignment.task];
 
 	if (is_parting(d, cpu))
-		return (struct seat){ .worker = d->seats[cpu].parting, .realtime = true };
-	return (struct seat){
+		return (struct occupancy){ .worker = d->seats[cpu].parting, .realtime = true };
+	return (struct occupancy){
 		.worker = w,
 		.realtime = w && w->phase != PHASE_REPORTED && assignment.reason != REASON_SPARE &&
 			    !d->seats[cpu].resting && d->setup.rung != SCHEDULING_NONE,
 	};
 }
 
-/*
- * A real-time worker that moves itself would take another's CPU, so it is put back. Returns whether
- * that has happened too often to have been the kernel, which moves threads when cpusets change.
- */
-static bool keeps_straying(struct dispatcher *d, unsigned cpu)
+static void unseat(struct seat *seat)
 {
-	struct seat *seat = &d->seats[cpu];
-	struct worker *w = seat->worker;
-
-	seat->audited_ns = d->now_ns;
-	if (!seat->realtime || !seat->pinned || rank_is_pinned(&w->rank, cpu_id(d, cpu)))
-		return false;
-	seat->pinned =
-		rank_pin(&w->rank, cpu_id(d, cpu)) == 0 && rank_is_pinned(&w->rank, cpu_id(d, cpu));
-	if (!seat->pinned) {
-		rank_lower(&w->rank, d->now_ns);
-		dispatch_notify(d, NOTICE_CPU);
-		return false;
-	}
-	w->suspect_until_ns = max64(w->suspect_until_ns, d->now_ns) + STRAY_MEMORY_NS;
-	return w->suspect_until_ns - d->now_ns > STRAYS_FORGIVEN * STRAY_MEMORY_NS;
-}
-
-static void lower(const struct dispatcher *d, struct worker *w)
-{
-	if (w->phase == PHASE_STARTED && mora_peek(&w->channel.page->sleeping))
-		rank_await_wakeup(&w->rank);
-	rank_lower(&w->rank, d->now_ns);
-}
-
-static void unseat(struct dispatcher *d, unsigned cpu, bool lowers)
-{
-	struct seat *seat = &d->seats[cpu];
-
-	if (lowers)
-		lower(d, seat->worker);
-	guard_note(d->setup.guard, cpu, 0, 0);
 	seat->worker = NULL;
 	seat->realtime = false;
 }
 
 void seats_vacate(struct dispatcher *d, struct worker *w)
 {
-	lower(d, w);
+	occupant_lower(d, w);
 	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
-		if (d->seats[cpu].worker == w)
-			unseat(d, cpu, false);
-		if (d->seats[cpu].parting == w)
-			d->seats[cpu].parting = NULL;
+		struct seat *seat = &d->seats[cpu];
+
+		if (seat->worker == w)
+			unseat(seat);
+		if (seat->wanted.worker == w)
+			seat->wanted = (struct occupancy){ 0 };
+		if (seat->parting == w)
+			seat->parting = NULL;
 	}
 }
 
@@ -130,68 +91,33 @@ void seats_part(struct dispatcher *d, struct worker *w)
 	}
 }
 
-static void clear_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
+static void clear_seat(struct dispatcher *d, unsigned cpu)
 {
 	struct seat *seat = &d->seats[cpu];
 	struct worker *w = seat->worker;
 
-	if (!w || (w == wanted.worker && seat->realtime == wanted.realtime))
+	if (!w || (w == seat->wanted.worker && seat->realtime == seat->wanted.realtime))
 		return;
-	if (keeps_straying(d, cpu)) {
+	if (occupant_keeps_straying(d, cpu)) {
 		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
 		return;
 	}
-	unseat(d, cpu, w->wanted_pass != d->pass);
+	if (w->wanted_pass != d->pass)
+		occupant_lower(d, w);
+	unseat(seat);
 	if (w->phase == PHASE_REPORTED)
 		jobs_foresee(d, w);
 }
 
-/* Returns 0, or why the worker has to go. */
-static enum mora_closure place_thread(struct dispatcher *d, unsigned cpu, bool is_new)
-{
-	struct seat *seat = &d->seats[cpu];
-	struct rank *rank = &seat->worker->rank;
-	int ret = 0;
-
-	/* A worker may have moved itself since, which matters only if it is to be real-time. */
-	if (is_new && (seat->realtime || rank->cpu_id != (int)cpu_id(d, cpu))) {
-		ret = rank_pin(rank, cpu_id(d, cpu));
-		seat->pinned = ret == 0;
-		seat->audited_ns = d->now_ns;
-	}
-	if (ret == 0 && seat->realtime && seat->pinned) {
-		/* A parting worker is just waking, which SCHED_DEADLINE's accounts do not survive.
-		 */
-		bool parting = seat->worker->phase < PHASE_RELEASED;
-
-		guard_feed(d->setup.guard, d->now_ns);
-		guard_note(d->setup.guard, cpu, rank->pid, rank->tid);
-		ret = rank_raise(rank, parting ? SCHEDULING_FIFO : d->setup.rung, d->now_ns);
-	}
-	if (ret == 0)
-		return MORA_OPEN;
-	if (ret == -ESRCH)
-		return MORA_CLOSED_WORKER_GONE;
-	if (ret != -EINVAL && rank_is_pinned(rank, cpu_id(d, cpu)))
-		return MORA_CLOSED_UNSCHEDULABLE;
-
-	/* The CPU is going. The job runs as an ordinary thread, wherever it can, until the plan
-	 * knows. */
-	seat->pinned = false;
-	rank_lower(rank, d->now_ns);
-	dispatch_notify(d, NOTICE_CPU);
-	return MORA_OPEN;
-}
-
 /* Returns whether that was a dispatch. */
-static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
+static bool fill_seat(struct dispatcher *d, unsigned cpu)
 {
 	struct seat *seat = &d->seats[cpu];
-	struct worker *w = wanted.worker;
+	struct worker *w = seat->wanted.worker;
 	bool is_new = seat->worker != w;
 
 	seat->worker = w;
-	seat->realtime = wanted.realtime;
+	seat->realtime = seat->wanted.realtime;
 	mora_poke(&w->channel.page->speed, speed_of(d, cpu));
 	if (w->phase == PHASE_REPORTED)
 		jobs_foresee(d, w);
@@ -200,7 +126,7 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
 
 	if (d->setup.rung != SCHEDULING_NONE &&
 	    (is_new || starts || lease_expiry(&w->rank.lease) <= d->now_ns)) {
-		enum mora_closure closure = place_thread(d, cpu, is_new || starts);
+		enum mora_closure closure = occupant_place(d, cpu, is_new || starts);
 
 		if (closure != MORA_OPEN) {
 			dispatch_evict(d, w, closure);
@@ -211,8 +137,13 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu, struct seat wanted)
 		seat->parted_ns = clock_now();
 	if (starts) {
 		w->phase = PHASE_STARTED;
-		channel_start_job(&w->channel, w->number, w->release_ns, w->deadline_ns,
-				  cpu_id(d, cpu));
+		channel_start_job(&w->channel, &(struct job_start){
+						       .number = w->number,
+						       .release_ns = w->release_ns - w->unseen_ns,
+						       .deadline_ns = w->deadline_ns - w->unseen_ns,
+						       .faults = w->last_faults,
+						       .cpu_id = d->setup.platform->cpus[cpu].id,
+					       });
 	}
 	return starts || (is_new && w->phase == PHASE_STARTED);
 }
@@ -233,7 +164,7 @@ static void note_dispatch(struct dispatcher *d)
 }
 
 /* Returns when the seat needs us again. */
-static nsec_t tend_seat(struct dispatcher *d, unsigned cpu, bool audit)
+static nsec_t tend_seat(struct dispatcher *d, unsigned cpu)
 {
 	struct seat *seat = &d->seats[cpu];
 
@@ -241,12 +172,23 @@ static nsec_t tend_seat(struct dispatcher *d, unsigned cpu, bool audit)
 		return breathing_next(d, seat);
 	if (is_parting(d, cpu))
 		return parting_ends(d, cpu);
-	if (audit && d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && keeps_straying(d, cpu)) {
+	if (d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && occupant_keeps_straying(d, cpu)) {
 		dispatch_evict(d, seat->worker, MORA_CLOSED_AFFINITY);
 		return NEVER;
 	}
 	return min64(min64(guard_feed(d->setup.guard, d->now_ns), breathing_next(d, seat)),
 		     lease_expiry(&seat->worker->rank.lease));
+}
+
+/* The guard has lowered the workers, so we start again from empty seats. */
+static void follow_guard(struct dispatcher *d)
+{
+	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
+		if (d->seats[cpu].worker)
+			occupant_lower(d, d->seats[cpu].worker);
+		unseat(&d->seats[cpu]);
+	}
+	dispatch_notify(d, NOTICE_GUARD);
 }
 
 nsec_t seats_apply(struct dispatcher *d)
@@ -255,35 +197,29 @@ nsec_t seats_apply(struct dispatcher *d)
 	bool dispatched = false;
 	nsec_t wake_ns = NEVER;
 
-	d->pass++;
-	if (guard_has_tripped(d->setup.guard)) {
-		for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
-			if (d->seats[cpu].worker)
-				unseat(d, cpu, true);
-		dispatch_notify(d, NOTICE_GUARD);
-	}
+	if (guard_has_tripped(d->setup.guard))
+		follow_guard(d);
 
 	/* A worker that only moves keeps its class on the way. */
+	d->pass++;
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++) {
-		struct seat wanted = wanted_seat(d, cpu);
+		struct occupancy wanted = wanted_occupancy(d, cpu);
 
+		d->seats[cpu].wanted = wanted;
 		if (wanted.realtime)
 			wanted.worker->wanted_pass = d->pass;
 	}
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
-		clear_seat(d, cpu, wanted_seat(d, cpu));
+		clear_seat(d, cpu);
 	for (unsigned domain = 0; domain < platform->ndomains; domain++)
 		backend_set(d->setup.backend, domain, engine_domain_level(d->engine, domain));
-	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++) {
-		struct seat wanted = wanted_seat(d, cpu);
-
-		if (wanted.worker)
-			dispatched |= fill_seat(d, cpu, wanted);
-	}
+	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
+		if (d->seats[cpu].wanted.worker)
+			dispatched |= fill_seat(d, cpu);
 
 	if (dispatched)
 		note_dispatch(d);
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
-		wake_ns = min64(wake_ns, tend_seat(d, cpu, dispatched));
+		wake_ns = min64(wake_ns, tend_seat(d, cpu));
 	return wake_ns;
 }

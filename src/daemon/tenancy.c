@@ -194,59 +194,6 @@ void tenancy_answer_waiting(struct daemon *d)
 	}
 }
 
-/* Saves the thread's class and affinity, here and in the state file, and lowers it to waiting. */
-static int take_thread(struct peer *peer, struct error *err)
-{
-	struct daemon *d = peer->daemon;
-	struct rank *rank = &peer->worker->rank;
-	const struct peer *other;
-
-	LIST_FOREACH(other, &d->peers, link)
-		if (other->bound && other->worker->rank.tid == rank->tid)
-			return error_set(err, -EBUSY,
-					 "the thread is the worker of task '%s' already",
-					 d->model.tasks[other->worker->index].name);
-	if (d->rung == SCHEDULING_NONE)
-		return 0;
-
-	int ret = thread_save(rank->pid, rank->tid, &peer->own_state);
-
-	if (ret == -EBUSY)
-		return error_set(err, ret, "the thread is SCHED_DEADLINE already");
-	errno = -ret;
-	if (ret < 0)
-		return error_errno(err, "the daemon cannot read the thread's class");
-	ret = d->machine ? machine_record_worker(d->machine, peer->worker->index, &peer->own_state,
-						 err)
-			 : 0;
-	if (ret < 0)
-		return ret;
-	rank->nice = peer->own_state.nice;
-	errno = -thread_set_ordinary(rank->tid, rank->nice, false);
-	if (errno == 0)
-		return 0;
-	ret = error_errno(err, "the daemon may not set the thread's class");
-	if (d->machine)
-		machine_forget_worker(d->machine, peer->worker->index);
-	return ret;
-}
-
-static void give_thread_back(struct peer *peer)
-{
-	struct daemon *d = peer->daemon;
-
-	if (d->rung == SCHEDULING_NONE)
-		return;
-
-	int ret = thread_restore(&peer->own_state);
-
-	if (ret < 0 && ret != -ESRCH && monitor_may_log(d))
-		log_warning("restore", "cannot give thread %d its class and affinity back: %s",
-			    peer->own_state.tid, strerror(-ret));
-	if (d->machine)
-		machine_forget_worker(d->machine, peer->worker->index);
-}
-
 int tenancy_bind(struct peer *peer, const struct mora_request *request, struct error *err)
 {
 	struct worker *w = peer->worker;
@@ -262,7 +209,7 @@ int tenancy_bind(struct peer *peer, const struct mora_request *request, struct e
 	if (ret == 0)
 		ret = channel_seal(&w->channel, err);
 	if (ret == 0)
-		ret = take_thread(peer, err);
+		ret = custody_take(peer, err);
 	if (ret < 0)
 		return ret;
 
@@ -277,7 +224,7 @@ int tenancy_bind(struct peer *peer, const struct mora_request *request, struct e
 				: UINT64_MAX;
 	ret = dispatcher_bind(peer->daemon->dispatcher, w, err);
 	if (ret < 0)
-		give_thread_back(peer);
+		custody_return(peer);
 	peer->bound = ret == 0;
 	return ret;
 }
@@ -294,7 +241,7 @@ void tenancy_end(struct peer *peer)
 
 	if (peer->bound) {
 		dispatcher_unbind(d->dispatcher, peer->worker);
-		give_thread_back(peer);
+		custody_return(peer);
 	}
 	if (d->stopping)
 		channel_close(&peer->worker->channel, MORA_CLOSED_STOPPED);

@@ -32,7 +32,11 @@ struct worker {
 	uint64_t end_number; /* of the first that is not to be */
 	nsec_t release_ns;   /* likewise */
 	nsec_t deadline_ns;
+	nsec_t unseen_ns; /* by which the client's release came before release_ns */
+	nsec_t bound_ns;
 	nsec_t work_ns;
+	uint32_t faults; /* of the current job, as the page has them */
+	uint32_t last_faults;
 	uint64_t jobs;
 	uint64_t misses;
 	uint64_t overruns;

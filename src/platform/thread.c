@@ -97,31 +97,60 @@ bool thread_is_deadline(pid_t tid)
 	return (sched_getscheduler(tid) & ~SCHED_RESET_ON_FORK) == SCHED_DEADLINE;
 }
 
-int thread_restore(const struct thread_state *state)
+static bool looks_like_worker(pid_t tid)
 {
 	struct mora_sched_attr attr;
+	cpu_set_t set;
+
+	return mora_sched_get(tid, &attr) == 0 && (attr.flags & MORA_SCHED_RESET_ON_FORK) &&
+	       (attr.policy == SCHED_OTHER || attr.policy == SCHED_DEADLINE ||
+		(attr.policy == SCHED_FIFO && attr.priority == WORKER_PRIORITY)) &&
+	       sched_getaffinity(tid, sizeof(set), &set) == 0 && CPU_COUNT(&set) == 1;
+}
+
+void thread_lower_heir(pid_t pid, int nice)
+{
+	if (looks_like_worker(pid))
+		thread_set_ordinary(pid, nice, thread_is_deadline(pid));
+}
+
+/* Returns the id that the thread has now. A process is no younger than any of its threads. */
+static pid_t find_thread(const struct thread_state *state, bool *runnable)
+{
 	uint64_t ticks = 0;
-	bool runnable = false;
-	int ret = read_stat(state->pid, state->tid, &ticks, &runnable);
+	int ret = read_stat(state->pid, state->tid, &ticks, runnable);
 
-	if (ret < 0)
+	if (ret == 0 && ticks == state->start_ticks)
+		return state->tid;
+	if (ret < 0 && ret != -ESRCH)
 		return ret;
-	if (ticks != state->start_ticks)
-		return -ESRCH;
-	/* A worker that has spun since its daemon died may be throttled by now. */
-	if (!runnable && thread_is_deadline(state->tid))
-		shed_bandwidth(state->tid);
+	if (state->tid != state->pid && read_stat(state->pid, state->pid, &ticks, runnable) == 0 &&
+	    ticks <= state->start_ticks && looks_like_worker(state->pid))
+		return state->pid;
+	return -ESRCH;
+}
 
-	attr = (struct mora_sched_attr){
+int thread_restore(const struct thread_state *state)
+{
+	struct mora_sched_attr attr = {
 		.policy = state->policy,
 		.flags = state->reset_on_fork ? MORA_SCHED_RESET_ON_FORK : 0,
 		.nice = state->nice,
 		.priority = state->priority,
 	};
-	ret = mora_sched_restore(state->tid, &attr);
-	if (sched_setaffinity(state->tid, sizeof(state->affinity), &state->affinity) < 0)
-		return -errno;
-	return ret;
+	bool runnable = false;
+	pid_t tid = find_thread(state, &runnable);
+
+	if (tid < 0)
+		return tid;
+
+	/* A worker that has spun since its daemon died may be throttled by now. */
+	if (!runnable && thread_is_deadline(tid))
+		shed_bandwidth(tid);
+
+	int ret = mora_sched_restore(tid, &attr);
+
+	return sched_setaffinity(tid, sizeof(state->affinity), &state->affinity) < 0 ? -errno : ret;
 }
 
 int thread_pin(pid_t tid, unsigned cpu_id)

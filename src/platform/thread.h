@@ -22,12 +22,20 @@ struct thread_state {
 
 bool thread_is_deadline(pid_t tid);
 
+/*
+ * A thread that calls execve() takes over its process's id, and keeps its class and affinity. So
+ * where a worker has vanished, this lowers the thread @pid if it is pinned and in a class of our
+ * making.
+ */
+void thread_lower_heir(pid_t pid, int nice);
+
 /* The rest return 0 or -errno. */
 
 /* -EBUSY for a thread that is SCHED_DEADLINE already. */
 int thread_save(pid_t pid, pid_t tid, struct thread_state *state);
 
-/* Gives the class and the affinity back. -ESRCH if the thread is gone, or its id reused. */
+/* Gives the class and the affinity back, to it or its heir. -ESRCH if it is gone, or its id reused.
+ */
 int thread_restore(const struct thread_state *state);
 
 int thread_pin(pid_t tid, unsigned cpu_id);

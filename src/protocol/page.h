@@ -32,6 +32,9 @@
 #define MORA_PAGE_SIZE 4096
 #define MORA_FULL_SPEED 1000000
 
+#define MORA_FAULT_OVERRUN (1U << 0)
+#define MORA_FAULT_MISS (1U << 1)
+
 /* Why the daemon has let go of the task. */
 enum mora_closure {
 	MORA_OPEN,
@@ -66,11 +69,13 @@ struct mora_page {
 	_Atomic uint32_t pong; /* the last `ping` that the dispatcher saw */
 	_Atomic uint32_t closure;
 	_Atomic uint32_t speed; /* out of MORA_FULL_SPEED */
-	_Atomic int32_t cpu;
+	uint32_t unused;
 	struct {
 		_Atomic uint64_t number;
 		_Atomic int64_t release_ns;
 		_Atomic int64_t deadline_ns;
+		_Atomic int32_t cpu;
+		_Atomic uint32_t faults; /* of the job before it */
 	} job;
 	_Atomic uint64_t jobs;
 	_Atomic uint64_t misses;
@@ -80,7 +85,7 @@ struct mora_page {
 
 static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock would not be shared between processes");
 static_assert(offsetof(struct mora_page, refused) == 96, "the layout is fixed");
-static_assert(offsetof(struct mora_page, held) == 208, "the layout is fixed");
+static_assert(offsetof(struct mora_page, held) == 216, "the layout is fixed");
 
 /* For words whose order a counter's store or load settles, or does not matter. */
 #define mora_peek(word) atomic_load_explicit(word, memory_order_relaxed)

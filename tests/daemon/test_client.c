@@ -4,8 +4,12 @@
 #include <mora/client.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "support/suite.h"
 
@@ -81,6 +85,10 @@ START_TEST(create_checks_its_parameters)
 	params = good;
 	params.deadline_ns = good.period_ns + 1;
 	ck_assert_fails(mora_task_create(client, "x", &params, &other), EINVAL, "deadline");
+	params = good;
+	params.wcet_ns = good.period_ns + 1;
+	ck_assert_fails(mora_task_create(client, "x", &params, &other), EINVAL, "wcet");
+	ck_assert_fails(mora_task_attach(client, "x", &other), ENOENT, "cannot reach");
 }
 END_TEST
 
@@ -123,11 +131,31 @@ START_TEST(calls_come_in_order_and_from_the_worker)
 }
 END_TEST
 
+START_TEST(child_of_fork_can_only_close)
+{
+	int status;
+
+	if (fork() == 0) {
+		bool refused = mora_job_release(task) == -EPERM &&
+			       mora_job_wait(task, NULL) == -EPERM &&
+			       mora_task_reattach(task) == -EPERM;
+
+		mora_task_close(task);
+		_exit(!refused);
+	}
+	wait(&status);
+	ck_assert_int_eq(status, 0);
+	ck_assert_int_eq(mora_job_release(task), 0);
+}
+END_TEST
+
 START_TEST(periodic_task_ends_after_its_count)
 {
 	struct mora_job job;
 
 	ck_assert_fails(mora_task_set_periodic(task, -1, 0), EINVAL, "first release");
+	ck_assert_fails(mora_task_set_periodic(task, time(NULL) * INT64_C(1000000000), 0), EINVAL,
+			"CLOCK_MONOTONIC");
 	ck_assert_int_eq(mora_task_set_periodic(task, 0, 2), 0);
 	ck_assert_int_eq(mora_job_release(task), -EINVAL);
 	for (uint64_t number = 0; number < 2; number++) {
@@ -174,6 +202,7 @@ Suite *test_suite(void)
 	tcase_add_test(tests, create_checks_its_parameters);
 	tcase_add_test(tests, later_parameters_are_taken_while_unused);
 	tcase_add_test(tests, calls_come_in_order_and_from_the_worker);
+	tcase_add_test(tests, child_of_fork_can_only_close);
 	tcase_add_test(tests, periodic_task_ends_after_its_count);
 	tcase_add_test(tests, signal_handlers_release_and_cancel);
 	suite_add_tcase(suite, tests);

@@ -18,6 +18,7 @@
 
 static struct channel channel;
 static struct mora_task task;
+static bool unforked = true;
 
 /* Plain memory that passes between the sides, and is safe only if the protocol orders them. */
 static uint64_t parcel;
@@ -70,7 +71,7 @@ static void *dispatch_jobs(void *unused)
 		channel.taken++;
 		parcel = 2 * number;
 		dawdle(&r);
-		channel_start_job(&channel, number, 0, 0, 0);
+		channel_start_job(&channel, &(struct job_start){ .number = number });
 		await_news(epoll, true);
 		parcels_arrived &= parcel == 2 * number + 1;
 		dawdle(&r);
@@ -92,6 +93,7 @@ START_TEST(no_job_and_no_wakeup_is_lost)
 
 	ck_assert_int_eq(channel_open(&channel, backlog, &err), 0);
 	task.page = channel.page;
+	task.unforked = &unforked;
 	task.doorbell = channel.doorbell;
 	task.backlog = backlog;
 	task.bound = true;

@@ -39,7 +39,7 @@ static bool read_page(struct daemon_side *d)
 	} else if (news.pending && !d->in_job) {
 		d->in_job = true;
 		d->channel.taken++;
-		channel_start_job(&d->channel, 0, d->now_ns, d->now_ns, 0);
+		channel_start_job(&d->channel, &(struct job_start){ .release_ns = d->now_ns });
 	}
 	return true;
 }

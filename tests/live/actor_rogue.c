@@ -64,11 +64,29 @@ static void fork_child(struct actor *a, char **operands)
 	_exit(0);
 }
 
+static struct mora_task *exec_task;
+
 static void exec_self(struct actor *a, char **operands)
 {
 	(void)a;
 	execl("/proc/self/exe", "actor", "await", operands[0], "say", "execed", NULL);
 	abort();
+}
+
+static void *start_job_and_exec(void *operands)
+{
+	if (mora_job_wait(exec_task, NULL) == 0)
+		exec_self(NULL, operands);
+	return NULL;
+}
+
+static void exec_from_thread(struct actor *a, char **operands)
+{
+	pthread_t thread;
+
+	exec_task = a->task;
+	if (pthread_create(&thread, NULL, start_job_and_exec, operands) == 0)
+		pthread_join(thread, NULL);
 }
 
 static void move(struct actor *a, char **operands)
@@ -159,6 +177,8 @@ const struct step rogue_steps[] = {
 	{ "fork", "TIME", true, fork_child, "leave a child that keeps the socket for this long" },
 	{ "exec", "FILE", false, exec_self,
 	  "become another program, which awaits FILE and reports" },
+	{ "thread-exec", "FILE", true, exec_from_thread,
+	  "the same, from a job in a second thread" },
 	{ "move", "CPU", false, move, "change the thread's affinity" },
 	{ "batch", "", false, batch, "change the thread's class" },
 	{ "message", "VERSION TYPE SIZE", false, message, "send a request of zeros" },

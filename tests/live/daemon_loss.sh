@@ -39,7 +39,7 @@ for signal in KILL STOP; do
 	start_actor periodic attach witness jobs 0 1ms
 	start_actor sporadic create waiting 1ms 1s release 1 jobs 1 1ms await lost release 1 wait release 1
 	start_actor working create working 500ms 5s release 1 wait await lost complete
-	start_actor carefree fallback create carefree 5ms 50ms periodic jobs 0 1ms
+	start_actor carefree fallback create carefree 5ms 50ms periodic wait fork 15s complete jobs 0 1ms
 	carefree=$started
 	for name in periodic sporadic carefree; do
 		await_report $name "done"
@@ -66,13 +66,35 @@ for signal in KILL STOP; do
 	eventually reports carefree.log 'of("job")[-1].unmanaged == false'
 	kill "$carefree"
 	wait "$carefree" || fail "the client that falls back has seen an error"
+	kill "$(reports carefree.log 'of("child")[0].pid')" 2>/dev/null || true
 	stop_daemon
 	rm lost
 done
+
+echo "A release that the daemon was late to see still has its own deadline."
+start_daemon
+start_actor late create late 5ms 100ms release 1 jobs 1 1ms sleep 100ms say idle await stopped \
+	release 1 jobs 1 1ms stats
+await_report late idle
+kill -STOP "$daemon"
+touch stopped
+await_report late released 2
+sleep 0.3
+kill -CONT "$daemon"
+await_report late stats
+expect_reports late.log 'of("stats")[0].misses >= 1 and of("done")[1].slack_ns < -1e8'
+expect_daemon '.misses_by_cause.late_dispatcher >= 1'
+stop_daemon
+
+echo "A task that began without a daemon is told if one refuses it."
+start_actor refused fallback create heavy 900ms 1s wait
+start_daemon
+await_report refused error
+expect_reports refused.log 'of("error")[0].errno == "ENOSPC"'
+stop_daemon
 
 echo "There never was one."
 expect_refusal ENOENT 'cannot reach morad' actor attach witness
 expect_status 0 actor fallback create alone 1ms 20ms release 3 jobs 3 1ms
 expect_reports out 'of("job") | length == 3 and all(.unmanaged) and
 	.[2].release_ns - .[1].release_ns >= 20e6'
-expect_refusal ENOTCONN period actor fallback attach witness periodic wait

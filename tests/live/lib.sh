@@ -101,8 +101,8 @@ expect_daemon() {
 
 # start_actor NAME STEP...: in the background as $started, reporting to NAME.log.
 start_actor() {
-	local log=$1.log
-	actor "${@:2}" >"$log" 9<&- &
+	local steps=("${@:2}")
+	actor "${steps[@]}" >"$1.log" 9<&- &
 	started=$!
 }
 

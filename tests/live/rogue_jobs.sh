@@ -37,7 +37,7 @@ done
 echo "Early releases are held, and past the backlog refused."
 expect_status 0 actor "${rogue[@]}" release 10 jobs 4 1ms stats
 expect_reports out '(of("released")[0] | .accepted == 4 and .errno == "EAGAIN") and
-	(of("stats")[0] | .jobs == 4 and .held >= 3 and .refused == 6) and
+	(of("stats")[0] | .jobs == 4 and .held == 3 and .refused == 6) and
 	(of("job") | map(.release_ns) | [.[1] - .[0], .[2] - .[1], .[3] - .[2]] | min >= 1e8)'
 
 echo "A flooded doorbell, or a page of garbage, ends the task."
@@ -77,14 +77,35 @@ expect_reports parent.log 'of("child")[0].class == "other" and of("error")[0].er
 kill -KILL "$started"
 share_is_free
 
-echo "A worker execs, and the new program is an ordinary one."
-start_actor exec say before "${rogue[@]}" periodic wait say execs exec go
-await_report exec execs
+for exec in "wait exec" thread-exec; do
+	echo "A worker execs ($exec), and the new program is an ordinary one."
+	rm -f go
+	# shellcheck disable=SC2086 # several words
+	start_actor exec say before "${rogue[@]}" periodic say execs $exec go
+	await_report exec execs
+	share_is_free
+	touch go
+	await_report exec execed
+	expect_reports exec.log 'of("execed")[0] | .class == "other"'
+	expect_reports exec.log 'of("execed")[0].affinity == of("before")[0].affinity'
+done
+
+echo "A cancelled task leaves at once, and its worker is its own again."
+start_actor cancelled say before "${rogue[@]}" periodic jobs 0 1ms say after sleep 60s
+await_report cancelled "done"
+kill "$started"
+await_report cancelled after
+expect_reports cancelled.log 'of("after")[0].affinity == of("before")[0].affinity'
 share_is_free
-touch go
-await_report exec execed
-expect_reports exec.log 'of("execed")[0] | .class == "other"'
-expect_reports exec.log 'of("execed")[0].affinity == of("before")[0].affinity'
+kill "$started"
+
+echo "The misses of a task that hangs are still counted once it is gone."
+start_actor hung "${rogue[@]}" periodic wait sleep 60s
+eventually status_is '.tasks[1].deadline_misses >= 5'
+misses=$(mora status --json | jq .deadline_misses)
+kill "$started"
+share_is_free
+expect_daemon ".deadline_misses >= $misses"
 
 echo "A worker that changes its class has the daemon's again for its next job."
 expect_status 0 actor "${rogue[@]}" release 1 wait batch complete sleep 200ms release 1 wait complete

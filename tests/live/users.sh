@@ -64,4 +64,12 @@ expect_status 0 morad --restore
 [[ $(cat "$rt_limit") == -1 ]] || fail "the first daemon's setting was undone"
 
 stop_witness
-stop_daemon
+
+echo "Without its guard the daemon stops, and gives the machine back."
+read -r guard <"/proc/$daemon/task/$daemon/children" || true
+kill -KILL "$guard"
+status=0
+wait "$daemon" || status=$?
+daemon=''
+[[ $status == 3 ]] || fail "morad exited with $status"
+expect_text daemon.log 'the guard process has died'

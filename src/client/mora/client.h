@@ -46,7 +46,7 @@ struct mora_task_params {
 	double energy_factor; /* 0: 1 */
 };
 
-/* Takes a task that the daemon's file declares. */
+/* Takes a task that the daemon's file declares. That needs a daemon, even with a fallback. */
 int mora_task_attach(struct mora_client *client, const char *name, struct mora_task **task);
 
 /* Asks for a new task. It is refused with -ENOSPC unless every deadline can still be kept. */
@@ -62,7 +62,10 @@ int mora_task_set_periodic(struct mora_task *task, int64_t first_ns, uint64_t co
 /* Joins a daemon again after it was lost. Only for the worker, once the task has one. */
 int mora_task_reattach(struct mora_task *task);
 
-/* Makes mora_job_wait() return -ECANCELED, now and from now on. Safe in a signal handler. */
+/*
+ * Makes mora_job_wait() take the task off the daemon and return -ECANCELED, now and from now on.
+ * Safe in any thread and in a signal handler.
+ */
 void mora_task_cancel(struct mora_task *task);
 
 /* Ends the task, and gives its worker its own class and affinity back. No call may be under way. */
@@ -110,7 +113,7 @@ int mora_job_complete(struct mora_task *task);
 /*
  * Releases a job of a sporadic task, from any thread or signal handler. It never blocks, and leaves
  * errno and mora_last_error() alone: -EAGAIN means that the backlog is full, -ENOTCONN that the
- * daemon is lost, and -EINVAL that the task is periodic.
+ * daemon is lost, -EINVAL that the task is periodic, and -EPERM that this is a child of fork().
  */
 int mora_job_release(struct mora_task *task);
 

@@ -78,7 +78,7 @@ function showHeading() {
     figure(number(s.deadline_misses), "deadlines missed", s.deadline_misses ? "bad" : ""),
     figure(number(s.jobs), `jobs in ${duration(s.duration_ns)}`),
     figure(number(s.frequency_switches), "frequency switches"));
-  if (s.measured_energy_mj != null)
+  if (typeof s.measured_energy_mj === "number")
     $("#figures").append(figure(energy(s.measured_energy_mj), "measured: RAPL, whole packages"));
 }
 
