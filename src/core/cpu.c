@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core/cpu.h"
 
+/* A CPU's mean speed is taken over about so much of the time that it was busy. */
+#define RECENT_NS 500e6
+
 void cpu_vacate(struct cpu *cpu)
 {
 	if (!cpu->job)
@@ -37,6 +40,15 @@ static uint32_t khz_before_raise(const struct cpu *cpu)
 	return cpu->levels[old_level > cpu->level ? old_level : cpu->level].freq_khz;
 }
 
+static void note_speed(struct cpu *cpu, nsec_t span_ns)
+{
+	double kept = (double)span_ns < RECENT_NS ? 1 - (double)span_ns * (1 / RECENT_NS) : 0;
+
+	cpu->busy_ns = kept * cpu->busy_ns + (double)span_ns;
+	cpu->busy_work =
+		kept * cpu->busy_work + (double)span_ns * cpu->levels[cpu->domain->level].freq_khz;
+}
+
 void cpu_credit(struct cpu *cpu, nsec_t from_ns, nsec_t to_ns)
 {
 	const struct domain *domain = cpu->domain;
@@ -46,6 +58,7 @@ void cpu_credit(struct cpu *cpu, nsec_t from_ns, nsec_t to_ns)
 	from_ns = max64(from_ns, cpu->ready_ns);
 	if (from_ns >= to_ns)
 		return;
+	note_speed(cpu, to_ns - from_ns);
 	if (from_ns < domain->raised_ns) {
 		nsec_t until_ns = min64(to_ns, domain->raised_ns);
 

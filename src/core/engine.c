@@ -4,6 +4,7 @@
 #include "core/alpha.h"
 #include "core/budget.h"
 #include "core/cpu.h"
+#include "core/hurry.h"
 #include "core/lend.h"
 #include "core/pace.h"
 #include "core/prospect.h"
@@ -40,6 +41,7 @@ static void link_cpus(struct engine *e)
 			.next_in_domain = domain->cpus,
 			.levels = processor->levels,
 			.review_ns = NEVER,
+			.hurry_ns = NEVER,
 		};
 		domain->cpus = &e->cpus[i];
 		domain->level = e->plan->cpus[i].top_level;
@@ -201,6 +203,8 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 {
 	nsec_t wake_ns = NEVER;
 
+	if (c->hurry_ns <= e->now_ns && !c->hurried)
+		hurry_update(e);
 	if (c->catching_up)
 		transition_finish(e, c);
 	if (c->nstrays)
@@ -216,6 +220,8 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 			rule1_hurry(e, c->cpus[i]);
 	alpha_report(e, c);
 
+	if (!c->hurried)
+		wake_ns = min64(wake_ns, c->hurry_ns);
 	for (unsigned i = 0; i < c->ncpus; i++)
 		wake_ns = min64(wake_ns, c->cpus[i]->review_ns);
 	c->wake_ns = min64(wake_ns, alpha_next_change(e, c));
@@ -281,15 +287,14 @@ void engine_report_misses(struct engine *e)
 
 void engine_hurry(struct engine *e, unsigned cpu, bool on)
 {
-	e->cpus[cpu].hurried = on;
-	transition_update_hurry(e);
+	hurry_cpu(e, &e->cpus[cpu], on);
 }
 
 void engine_propose(struct engine *e, const struct plan *plan, bool at_once)
 {
 	e->proposal = plan;
 	e->proposal_at_once = at_once;
-	transition_update_hurry(e);
+	hurry_update(e);
 }
 
 const struct plan *engine_plan(const struct engine *e)

@@ -59,8 +59,9 @@ void engine_reflect(struct engine *e);
 void engine_report_misses(struct engine *e);
 
 /*
- * While @on, the cluster of @cpu runs at top speed and keeps no time for completed jobs, so that it
- * idles sooner. It holds from the next decision, and across changes of plan.
+ * While @on, the cluster of @cpu makes for idle time: at first no slower than a step above that
+ * CPU's recent mean speed, and after 300 ms at top speed, keeping no time for completed jobs. It
+ * holds from the next decision, and across changes of plan.
  */
 void engine_hurry(struct engine *e, unsigned cpu, bool on);
 

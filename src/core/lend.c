@@ -5,7 +5,7 @@
 
 static bool takes_part(const struct cluster *c)
 {
-	return c && c->steals && !c->hurried;
+	return c && c->steals && !c->hurried && c->hurry_ns == NEVER;
 }
 
 void lend_settle(struct engine *e)
@@ -17,7 +17,7 @@ void lend_settle(struct engine *e)
 			continue;
 		if (!cpu->job->off.cpu)
 			pace_trim(e, cpu->job);
-		if (cpu->cluster->hurried || cpu->job->cluster->hurried)
+		if (!takes_part(cpu->cluster) || cpu->job->cluster->hurried)
 			cpu_vacate(cpu);
 	}
 }

@@ -50,7 +50,8 @@ static bool should_keep_level(const struct engine *e, const struct cpu *cpu, uns
 		return true;
 
 	/* `pace` has weighed the switch already. */
-	if (e->paces || !job->cluster->reclaims || must_hurry(job))
+	if (e->paces || !job->cluster->reclaims || must_hurry(job) ||
+	    cpu->level < job->cluster->least_level)
 		return false;
 	return energy_of(job, job->rem, cpu->level) - energy_of(job, job->rem, level) <=
 	       energy_of_dispatch(e, job, level);
@@ -106,7 +107,7 @@ static void follow(struct engine *e, struct cpu *cpu)
 		set_speed(e, cpu, job->off.since_ns);
 	else if (cpu->job == job && cpu->review_ns <= e->now_ns)
 		set_speed(e, cpu, cpu->review_ns);
-	else if (cpu->job != job || reconsider)
+	else if (cpu->job != job || reconsider || cpu->level < job->cluster->least_level)
 		set_speed(e, cpu, e->now_ns);
 	job->off.fresh = false;
 }

@@ -90,7 +90,8 @@ void rule2_apply(struct engine *e, struct cluster *c)
 	for (unsigned i = 0; i < c->ncpus; i++) {
 		struct cpu *cpu = c->cpus[i];
 
-		if (cpu->reason == REASON_RULE2 && cpu->review_ns <= e->now_ns)
+		if (cpu->reason == REASON_RULE2 &&
+		    (cpu->review_ns <= e->now_ns || cpu->level < c->least_level))
 			run_loan(e, cpu, cpu->job);
 		nwaiting -= cpu->job != NULL;
 	}

@@ -2,8 +2,8 @@
 #include "core/speed.h"
 #include "core/pace.h"
 
-struct speed speed_for(const struct engine *e, const struct cpu *cpu, const struct job *job,
-		       nsec_t window_ns)
+static struct speed speed_by_policy(const struct engine *e, const struct cpu *cpu,
+				    const struct job *job, nsec_t window_ns)
 {
 	const struct cluster *c = job->cluster;
 
@@ -15,6 +15,16 @@ struct speed speed_for(const struct engine *e, const struct cpu *cpu, const stru
 		return (struct speed){ job->offline_level, NEVER };
 	return (struct speed){ processor_level_for(c->processor, c->top_level, job->rem, window_ns),
 			       NEVER };
+}
+
+struct speed speed_for(const struct engine *e, const struct cpu *cpu, const struct job *job,
+		       nsec_t window_ns)
+{
+	struct speed speed = speed_by_policy(e, cpu, job, window_ns);
+
+	if (speed.level < job->cluster->least_level)
+		speed.level = job->cluster->least_level;
+	return speed;
 }
 
 int speed_when_idle(const struct cluster *c, enum policy policy)

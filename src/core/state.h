@@ -86,9 +86,14 @@ struct cpu {
 	const struct level *levels;
 	unsigned top_level;
 	int index;
-	bool hurried;	      /* by the driver */
 	bool offline_changed; /* since the last EVENT_OFFLINE */
 	bool changed;	      /* since the last EVENT_DISPATCH */
+
+	/* For engine_hurry(). */
+	double busy_ns; /* of late, and the work of that time */
+	double busy_work;
+	double least_khz;
+	nsec_t hurry_ns; /* from when it must run at top speed, or NEVER */
 };
 
 struct domain {
@@ -104,20 +109,24 @@ struct cluster {
 	unsigned offline_level;
 	uint32_t offline_khz;
 	int idle_level; /* NONE where idle power does not depend on the level */
-	unsigned ncpus;
 	struct cpu **cpus;
 	struct job **members; /* one for each of its tasks */
+	unsigned ncpus;
 	unsigned nmembers;
-	bool hurried;	  /* one of its CPUs is, a plan waits, or it is catching up */
+
+	nsec_t hurry_ns; /* these two as its CPUs ask */
+	unsigned least_level;
+	bool hurried;	  /* to top speed: that time has come, a plan waits, or it is catching up */
 	bool catching_up; /* after a change of plan, as prospect.h tells */
 	bool reclaims; /* completed jobs keep their place in the alpha-queue, and Rule 2 applies */
+	bool steals;   /* slack, as slack.h tells, in place of reclaiming */
 
 	/* The alpha-queue, by falling priority. */
 	struct job **queue;
-	unsigned queue_len;
 	nsec_t queue_now_ns;
 	nsec_t next_end_ns; /* of a job that holds a CPU there */
-	bool unsettled;	    /* the first m may not be the ones that hold the CPUs */
+	unsigned queue_len;
+	bool unsettled; /* the first m may not be the ones that hold the CPUs */
 
 	/* Live jobs that have no place in the alpha-queue. */
 	struct job **strays;
@@ -128,7 +137,6 @@ struct cluster {
 	nsec_t wake_ns; /* of its next one */
 
 	/* For `pace`. */
-	bool steals;	/* slack, as slack.h tells, in place of reclaiming */
 	double due_khz; /* of its latest outlook */
 	struct gears gears;
 };

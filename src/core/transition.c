@@ -4,6 +4,7 @@
 #include "core/alpha.h"
 #include "core/budget.h"
 #include "core/cpu.h"
+#include "core/hurry.h"
 #include "core/pace.h"
 #include "core/prospect.h"
 #include "core/transition.h"
@@ -168,19 +169,6 @@ static void join_task(struct engine *e, unsigned index)
 		requeue(e, job);
 }
 
-void transition_update_hurry(struct engine *e)
-{
-	for (unsigned i = 0; i < e->nclusters; i++) {
-		struct cluster *c = &e->clusters[i];
-		bool hurried = e->proposal || c->catching_up;
-
-		for (unsigned k = 0; k < c->ncpus; k++)
-			hurried |= c->cpus[k]->hurried;
-		c->touched |= hurried != c->hurried;
-		c->hurried = hurried;
-	}
-}
-
 void transition_finish(struct engine *e, struct cluster *c)
 {
 	if (!prospect_has_caught_up(e, c))
@@ -189,7 +177,7 @@ void transition_finish(struct engine *e, struct cluster *c)
 	for (unsigned i = 0; i < c->queue_len; i++)
 		c->queue[i]->off.key = budget_key(e, c->queue[i]);
 	alpha_sort(c);
-	transition_update_hurry(e);
+	hurry_update(e);
 }
 
 void transition_adopt(struct engine *e, const struct plan *plan)
@@ -206,7 +194,7 @@ void transition_adopt(struct engine *e, const struct plan *plan)
 
 	build_clusters(e, plan);
 	join_cpus(e, plan);
-	transition_update_hurry(e);
+	hurry_update(e);
 	for (unsigned i = 0; i < plan->ntasks; i++)
 		if (plan->tasks[i].cluster != NONE)
 			join_task(e, i);

@@ -9,6 +9,3 @@ void transition_adopt(struct engine *e, const struct plan *plan);
 
 /* Has a cluster that is catching up follow its plan, if it can by now. */
 void transition_finish(struct engine *e, struct cluster *c);
-
-/* Marks the clusters that must hurry: all while a plan waits, and those that have a reason. */
-void transition_update_hurry(struct engine *e);

@@ -58,7 +58,10 @@ START_TEST(hurrying_costs_no_deadline)
 		while (rig->now_ns < RUN_NS) {
 			int64_t cpu = random_between(r, 0, rig->set.model.platform.ncpus - 1);
 
-			engine_hurry(rig->engine, (unsigned)cpu, one_in(r, 3));
+			/* In every other set the first CPU stays hurried, and so reaches top speed.
+			 */
+			engine_hurry(rig->engine, (unsigned)cpu,
+				     one_in(r, 3) || (cpu == 0 && seed % 2));
 			rig_run(rig, random_between(r, 1, 4 * NSEC_PER_MSEC));
 		}
 		rig_expect_no_miss(rig);

@@ -88,6 +88,24 @@ START_TEST(an_overrun_is_counted_and_costs_only_its_own_task)
 }
 END_TEST
 
+static void hurry_for_half_a_second(void *context, const struct engine *e)
+{
+	(void)context;
+	engine_hurry((struct engine *)e, 0,
+		     e->now_ns >= 100 * NSEC_PER_MSEC && e->now_ns < 600 * NSEC_PER_MSEC);
+}
+
+START_TEST(a_hurried_cpu_tries_the_next_level_before_the_top)
+{
+	/* It starts while the second job runs, and ends after the seventh is dispatched. */
+	assert_schedule((&(struct scenario){ POLICY_OFF, .lowest_speed = true, .duration = 800,
+					     .tasks = { { 12, 100 } },
+					     .inspect = hurry_for_half_a_second }),
+			"0:1 0-80@150, 0:1 100-180@150, 0:1 200-230@400, 0:1 300-330@400, "
+			"0:1 400-412@1000, 0:1 500-512@1000, 0:1 600-612@1000, 0:1 700-780@150");
+}
+END_TEST
+
 START_TEST(a_miss_without_admission_says_so)
 {
 	const struct outcome *outcome = scenario_run(&(struct scenario){
@@ -238,6 +256,7 @@ Suite *test_suite(void)
 	tcase_add_test(tc, the_examples_savings_count_idle_power_as_the_paper_does);
 	tcase_add_test(tc, the_energy_factor_sways_rule2);
 	tcase_add_test(tc, an_overrun_is_counted_and_costs_only_its_own_task);
+	tcase_add_test(tc, a_hurried_cpu_tries_the_next_level_before_the_top);
 	tcase_add_test(tc, a_miss_without_admission_says_so);
 	tcase_add_loop_test(tc, each_point_gives_its_schedule, 0, ARRAY_SIZE(points));
 	suite_add_tcase(suite, tc);
