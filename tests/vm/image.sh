@@ -59,10 +59,10 @@ add_kernel() {
 # add_mora ROOT BUILD_FOLDER: as "make install" leaves it, under whatever prefix was configured.
 add_mora() {
 	local root=$1 file
-	MAKEFLAGS='' make -C "$2" -s V=0 tests/vm/{flatten,load} >/dev/null
+	MAKEFLAGS='' make -C "$2" -s V=0 tests/vm/{flatten,load} tests/live/flicker >/dev/null
 	MAKEFLAGS='' make -C "$2" -s V=0 install DESTDIR="$root" >"$root.log" 2>&1 ||
 		die "make install failed: $(cat "$root.log")"
-	install "$2"/tests/vm/{flatten,load} "$root/usr/bin"
+	install "$2"/tests/{vm/flatten,vm/load,live/flicker} "$root/usr/bin"
 
 	mkdir -p "$root"/test/{bin,sets} "$root"/etc/{systemd/system,sysusers.d}
 	while read -r file; do

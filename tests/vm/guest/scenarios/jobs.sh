@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# Jobs that hold a CPU for long.
+# Jobs that test the limits of the kernel's real-time classes.
 # shellcheck source=tests/vm/guest/lib.sh
 source /test/lib.sh
 
@@ -24,4 +24,10 @@ scenario_jobs_that_are_slowed_leave_some_idle_time() {
 	[[ $(</tmp/out) =~ jobs=10\ .*cpu_ms=([0-9]+) ]]
 	echo "# the jobs took $((BASH_REMATCH[1] / 50))% of the CPU"
 	expect test "${BASH_REMATCH[1]}" -gt 2500 -a "${BASH_REMATCH[1]}" -lt 4800
+}
+
+scenario_jobs_that_wake_while_being_lowered_run_again() {
+	configure
+	systemctl start morad
+	exits_with 0 flicker
 }
