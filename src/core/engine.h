@@ -59,9 +59,10 @@ void engine_reflect(struct engine *e);
 void engine_report_misses(struct engine *e);
 
 /*
- * While @on, the cluster of @cpu makes for idle time: at first no slower than a step above that
- * CPU's recent mean speed, and after 300 ms at top speed, keeping no time for completed jobs. It
- * holds from the next decision, and across changes of plan.
+ * While @on, the cluster of @cpu makes for idle time. At first `pace` naps where a job has the
+ * slack, and jobs run no slower than a step above that CPU's recent mean speed. After 300 ms they
+ * run at top speed, and no time is kept for completed ones. It holds from the next decision, and
+ * across changes of plan.
  */
 void engine_hurry(struct engine *e, unsigned cpu, bool on);
 

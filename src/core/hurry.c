@@ -19,6 +19,7 @@ void hurry_cpu(struct engine *e, struct cpu *cpu, bool on)
 
 static void update_cluster(const struct engine *e, struct cluster *c)
 {
+	nsec_t old_hurry_ns = c->hurry_ns;
 	unsigned least_level = 0;
 
 	c->hurry_ns = NEVER;
@@ -31,8 +32,8 @@ static void update_cluster(const struct engine *e, struct cluster *c)
 
 	bool hurried = e->proposal || c->catching_up || c->hurry_ns <= e->now_ns;
 
-	c->touched |=
-		hurried != c->hurried || least_level != c->least_level || c->hurry_ns < c->wake_ns;
+	c->touched |= hurried != c->hurried || least_level != c->least_level ||
+		      c->hurry_ns != old_hurry_ns;
 	c->hurried = hurried;
 	c->least_level = least_level;
 }

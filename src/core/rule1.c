@@ -5,6 +5,11 @@
 #include "core/rules.h"
 #include "core/speed.h"
 
+/* A nap ends in time to ask whether another is needed, and is long against its dispatch. */
+#define LONGEST_NAP_NS (10 * NSEC_PER_MSEC)
+#define SHORTEST_NAP_NS (NSEC_PER_MSEC / 2)
+#define NAP_OVERHEADS 4
+
 static bool fits(const struct job *job, unsigned level, nsec_t window_ns)
 {
 	return work_in(window_ns, cluster_khz(job->cluster, level)) >= job->rem;
@@ -98,18 +103,46 @@ static bool stretch(struct engine *e, struct cpu *cpu)
 	return false;
 }
 
+/*
+ * Where idle time is asked for, a job that has stolen slack gives up some of it. That is far
+ * cheaper than running until no job is left. Returns whether @cpu now idles.
+ */
+static bool nap(struct engine *e, struct cpu *cpu)
+{
+	struct job *job = cpu->offline;
+	const struct cluster *c = job->cluster;
+
+	if (c->hurry_ns == NEVER || !c->steals || c->nstrays || must_hurry(job))
+		return false;
+
+	nsec_t spare_ns = latest_end(e, job) - e->now_ns - e->overhead_ns -
+			  time_for(job->rem, cluster_top_khz(c));
+	nsec_t nap_ns = min64(spare_ns / 2, LONGEST_NAP_NS);
+
+	if (nap_ns < max64(SHORTEST_NAP_NS, NAP_OVERHEADS * e->overhead_ns))
+		return false;
+	if (job->cpu)
+		cpu_vacate(job->cpu);
+	cpu_vacate(cpu);
+	cpu->review_ns = e->now_ns + nap_ns;
+	return true;
+}
+
 static void follow(struct engine *e, struct cpu *cpu)
 {
 	struct job *job = cpu->offline;
 	bool reconsider = stretch(e, cpu);
+	bool fresh = job->off.fresh;
 
-	if (job->off.fresh)
+	job->off.fresh = false;
+	if (nap(e, cpu))
+		return;
+	if (fresh)
 		set_speed(e, cpu, job->off.since_ns);
 	else if (cpu->job == job && cpu->review_ns <= e->now_ns)
 		set_speed(e, cpu, cpu->review_ns);
 	else if (cpu->job != job || reconsider || cpu->level < job->cluster->least_level)
 		set_speed(e, cpu, e->now_ns);
-	job->off.fresh = false;
 }
 
 void rule1_apply(struct engine *e, struct cluster *c)
@@ -121,6 +154,8 @@ void rule1_apply(struct engine *e, struct cluster *c)
 			follow(e, cpu);
 		else if (cpu->reason == REASON_RULE1)
 			cpu_vacate(cpu);
+		else if (!cpu->job)
+			cpu->review_ns = NEVER;
 	}
 }
 

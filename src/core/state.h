@@ -77,7 +77,7 @@ struct cpu {
 	enum dispatch_reason reason;
 	unsigned level;	    /* what it asks of its domain */
 	nsec_t ready_ns;    /* when the dispatch is over, and the job starts to earn work */
-	nsec_t review_ns;   /* when its speed must be chosen again */
+	nsec_t review_ns;   /* when its speed must be chosen again, or its nap ends */
 	nsec_t loan_end_ns; /* under Rule 2 */
 	unsigned floor;	    /* the lowest gear that leaves `pace` time for the jobs to come */
 	struct domain *domain;

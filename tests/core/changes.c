@@ -94,6 +94,7 @@ START_TEST(no_job_misses_across_a_change)
 			rig->tasks[0].habit =
 				one_in(&rig->random, 2) ? HABIT_OVERRUNS : HABIT_NEVER_ENDS;
 		for (unsigned i = 0; i < CHANGES; i++) {
+			engine_hurry(rig->engine, 0, one_in(&rig->random, 4));
 			run_a_little(rig);
 			change_something(rig);
 			if (!rig_propose(rig, false))
@@ -178,6 +179,7 @@ START_TEST(the_overhead_covers_our_own_lateness)
 		rig->checks = CHECK_STRUCTURE;
 		rig->audit.punctual = false;
 		rig->greatest_delay_ns = rig->plan->overhead_ns;
+		engine_hurry(rig->engine, 0, seed % 4 == 0);
 		if (rig->greatest_delay_ns > 1)
 			rig_run(rig, 90 * STEP_NS);
 		rig_expect_no_miss(rig);

@@ -2,10 +2,18 @@
 #include "core/invariant.h"
 #include "core/state.h"
 
+static bool naps(const struct cpu *cpu)
+{
+	return !cpu->job && cpu->offline && !cpu->offline->cpu && cpu->cluster->steals &&
+	       cpu->cluster->hurry_ns < NEVER && cpu->review_ns < NEVER;
+}
+
 static const char *check_cpu(const struct engine *e, const struct cpu *cpu)
 {
 	const struct job *job = cpu->job;
 
+	if (naps(cpu))
+		return cpu->review_ns <= e->now_ns ? "a nap is overdue" : NULL;
 	if (cpu->offline && cpu->offline->live && cpu->offline != job)
 		return "a job holds a CPU in the offline schedule, and does not run there";
 	if (cpu->cluster && cpu->domain->level > cpu->top_level)
@@ -56,11 +64,11 @@ const char *invariant_structure(const struct engine *e)
 /* It finishes as it runs, or at top speed from its next review on. */
 static bool running_job_fits(const struct engine *e, const struct job *job)
 {
-	const struct cpu *cpu = job->cpu;
+	const struct cpu *cpu = job->off.cpu;
 	nsec_t from_ns = max64(e->now_ns, cpu->ready_ns);
 	nsec_t review_ns = min64(cpu->review_ns, job->off.end_ns);
 	nsec_t topped_ns = max64(0, job->off.end_ns - review_ns - e->overhead_ns);
-	uint32_t khz = cpu->levels[cpu->level].freq_khz;
+	uint32_t khz = naps(cpu) ? 0 : cpu->levels[cpu->level].freq_khz;
 
 	return job->rem <= work_in(job->off.end_ns - from_ns, khz) ||
 	       job->rem <= work_in(review_ns - from_ns, khz) +

@@ -221,6 +221,25 @@ START_TEST(after_an_overrun_it_leaves_time_for_the_next)
 }
 END_TEST
 
+static void ask_for_idle_time(void *context, const struct engine *e)
+{
+	(void)context;
+	engine_hurry((struct engine *)e, 0,
+		     e->now_ns >= 100 * NSEC_PER_MSEC && e->now_ns < 130 * NSEC_PER_MSEC);
+}
+
+START_TEST(asked_for_idle_time_a_long_job_naps)
+{
+	const struct outcome *outcome = scenario_run(&(struct scenario){
+		POLICY_PACE, .duration = 1000, .inspect = ask_for_idle_time,
+		.tasks = { { 100, 1000, .period = 1000 }, { 0.15, 50, .period = 50 } } });
+
+	/* The request comes during the short job, and ends during the fourth nap. */
+	ck_assert_ptr_nonnull(strstr(outcome->schedule, "0:2 100-101@150, 0:1 141-"));
+	ck_assert_uint_eq(outcome->misses[0] + outcome->misses[1], 0);
+}
+END_TEST
+
 START_TEST(what_was_learned_stays_with_the_serial)
 {
 	struct rig *rig = rig_create(POLICY_PACE, 1);
@@ -331,6 +350,7 @@ Suite *test_suite(void)
 	tcase_add_test(tc, an_idle_cpu_runs_a_job_that_waits_on_another);
 	tcase_add_test(tc, a_task_that_never_releases_is_not_expected_to);
 	tcase_add_test(tc, after_an_overrun_it_leaves_time_for_the_next);
+	tcase_add_test(tc, asked_for_idle_time_a_long_job_naps);
 	tcase_add_test(tc, what_was_learned_stays_with_the_serial);
 	tcase_add_test(tc, it_is_hardly_ever_worse_than_mora);
 	tcase_add_test(tc, light_tasks_come_within_a_fifth_of_the_fluid_bound);

@@ -63,6 +63,9 @@ START_TEST(hurrying_costs_no_deadline)
 			engine_hurry(rig->engine, (unsigned)cpu,
 				     one_in(r, 3) || (cpu == 0 && seed % 2));
 			rig_run(rig, random_between(r, 1, 4 * NSEC_PER_MSEC));
+			if (one_in(r, 100))
+				rig_expect_on_time(rig, (unsigned)random_between(
+								r, 0, rig->set.model.ntasks - 1));
 		}
 		rig_expect_no_miss(rig);
 		rig_destroy(rig);
