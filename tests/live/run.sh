@@ -29,9 +29,13 @@ cat >set.ini <<-EOF
 	energy_factor = 1.2
 EOF
 
+# pace ends jobs within one overhead of their deadlines, so that must cover a virtual machine's stalls.
+cp set.ini mora.ini
+sed '/^backend/a overhead = 8ms' set.ini >pace.ini
+
 for policy in mora pace; do
-	mora simulate set.ini --duration 4s --policy "$policy" --seed 7 --json >simulated
-	mora run set.ini --duration 4s --policy "$policy" --seed 7 --json --segments rows.csv \
+	mora simulate "$policy.ini" --duration 4s --policy "$policy" --seed 7 --json >simulated
+	mora run "$policy.ini" --duration 4s --policy "$policy" --seed 7 --json --segments rows.csv \
 		>live 2>run.log || (($? == 1)) || fail "mora run failed"
 	expect_json live ".policy == \"$policy\" and .backend == \"emulated\" and
 		.duration_ns == 4e9 and .jobs == $(jq .jobs simulated)"
