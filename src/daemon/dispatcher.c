@@ -4,7 +4,6 @@
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/timerfd.h>
 
@@ -97,11 +96,11 @@ static bool allocate(struct dispatcher *d)
 int dispatcher_start(const struct dispatcher_setup *setup, struct dispatcher **dispatcher,
 		     struct error *err)
 {
-	struct dispatcher *d =
-		mmap(NULL, sizeof(*d), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	struct dispatcher *d = malloc(sizeof(*d));
 
-	if (d == MAP_FAILED)
+	if (!d)
 		return error_errno(err, "cannot start the dispatcher");
+	/* Unlike calloc(), this touches every page. */
 	explicit_bzero(d, sizeof(*d));
 	*dispatcher = d;
 	d->setup = *setup;
@@ -164,7 +163,7 @@ void dispatcher_stop(struct dispatcher *d)
 	agenda_free(&d->releases);
 	agenda_free(&d->completions);
 	sem_destroy(&d->call.done);
-	munmap(d, sizeof(*d));
+	free(d);
 }
 
 int dispatcher_notice_fd(const struct dispatcher *d)

@@ -36,7 +36,7 @@ static inline int mora_sched_set(pid_t tid, struct mora_sched_attr *attr)
 /* Gives back a class other than SCHED_DEADLINE. Clearing the flag of ours takes privilege. */
 static inline int mora_sched_restore(pid_t tid, struct mora_sched_attr *attr)
 {
-	/* What was read there is the default time slice, which would now count as the thread's own. */
+	/* What was read there is the default time slice, and not the thread's own. */
 	attr->runtime_ns = 0;
 	if (mora_sched_set(tid, attr) == 0)
 		return 0;
