@@ -117,6 +117,8 @@ int ladder_climb(struct daemon *d, struct error *err)
 	if (ret < 0)
 		return ret;
 
+	if (d->guard)
+		thread_set_witness(guard_pid(d->guard));
 	errno = d->guard ? -thread_set_urgent(guard_pid(d->guard), d->rung) : 0;
 	if (errno)
 		return error_errno(err, "cannot make the guard real-time");

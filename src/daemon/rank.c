@@ -49,7 +49,8 @@ static bool may_be_deadline(struct rank *r, nsec_t now_ns)
 
 int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns)
 {
-	if (rung == SCHEDULING_DEADLINE && !may_be_deadline(r, now_ns))
+	if (rung == SCHEDULING_DEADLINE &&
+	    (thread_is_stranded(r->tid) || !may_be_deadline(r, now_ns)))
 		rung = SCHEDULING_FIFO;
 	if (rung == r->class)
 		return 0;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "platform/sysfs.h"
 #include "platform/thread.h"
 #include "protocol/sched_attr.h"
 
@@ -16,33 +18,64 @@
 #define TINY_RUNTIME_NS 2300
 #define TINY_PERIOD_NS (2500 * NSEC_PER_MSEC)
 
-/* The start time is this many fields after the name in /proc/PID/stat. */
+/* How many fields after the name these stand in /proc/PID/stat. */
 #define START_TIME_FIELD 20
+#define LAST_CPU_FIELD 37
 
-static int read_stat(pid_t pid, pid_t tid, uint64_t *ticks, bool *runnable)
+static pid_t witness;
+static cpu_set_t witnessed_cpus;
+
+static int read_stat(pid_t pid, pid_t tid, int number, uint64_t *value, bool *runnable)
 {
 	char path[64], line[1024];
 
 	snprintf(path, sizeof(path), "/proc/%d/task/%d/stat", pid, tid);
-	FILE *file = fopen(path, "re");
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
 
-	if (!file)
+	if (fd < 0)
 		return errno == ENOENT ? -ESRCH : -errno;
-	size_t len = fread(line, 1, sizeof(line) - 1, file);
+	ssize_t len = read(fd, line, sizeof(line) - 1);
 
-	fclose(file);
-	line[len] = '\0';
+	close(fd);
+	line[len > 0 ? len : 0] = '\0';
 
 	/* The name may hold spaces and brackets of its own. */
 	const char *field = strrchr(line, ')');
 
 	*runnable = field && !strncmp(field, ") R", 3);
-	for (int i = 0; field && i < START_TIME_FIELD; i++)
+	for (int i = 0; field && i < number; i++)
 		field = strchr(field + 1, ' ');
 	if (!field)
 		return -ESRCH;
-	*ticks = strtoull(field, NULL, 10);
+	*value = strtoull(field, NULL, 10);
 	return 0;
+}
+
+void thread_set_witness(pid_t pid)
+{
+	memset(&witnessed_cpus, 0xff, sizeof(witnessed_cpus));
+	if (sched_setaffinity(pid, sizeof(witnessed_cpus), &witnessed_cpus) == 0 &&
+	    sched_getaffinity(pid, sizeof(witnessed_cpus), &witnessed_cpus) == 0)
+		witness = pid;
+}
+
+/* An affinity reads without a CPU from the moment that it starts to go, some time before it has. */
+bool thread_is_stranded(pid_t tid)
+{
+	cpu_set_t active;
+	uint64_t cpu = 0;
+	bool runnable;
+
+	if (tid == 0)
+		return false;
+	if (witness && sched_getaffinity(witness, sizeof(active), &active) == 0) {
+		if (CPU_EQUAL(&active, &witnessed_cpus))
+			return false;
+	} else if (sysfs_online_cpus(&active) < 0) {
+		return false;
+	}
+	return read_stat(tid, tid, LAST_CPU_FIELD, &cpu, &runnable) == 0 &&
+	       !CPU_ISSET(cpu, &active);
 }
 
 int thread_save(pid_t pid, pid_t tid, struct thread_state *state)
@@ -51,7 +84,7 @@ int thread_save(pid_t pid, pid_t tid, struct thread_state *state)
 	bool runnable;
 
 	*state = (struct thread_state){ .pid = pid, .tid = tid };
-	int ret = read_stat(pid, tid, &state->start_ticks, &runnable);
+	int ret = read_stat(pid, tid, START_TIME_FIELD, &state->start_ticks, &runnable);
 
 	if (ret == 0)
 		ret = mora_sched_get(tid, &attr);
@@ -76,7 +109,7 @@ static int set_deadline(pid_t tid, nsec_t runtime_ns, nsec_t deadline_ns, nsec_t
 		.period_ns = period_ns,
 	};
 
-	return mora_sched_set(tid, &attr);
+	return thread_is_stranded(tid) ? -ENXIO : mora_sched_set(tid, &attr);
 }
 
 /*
@@ -118,13 +151,14 @@ void thread_lower_heir(pid_t pid, int nice)
 static pid_t find_thread(const struct thread_state *state, bool *runnable)
 {
 	uint64_t ticks = 0;
-	int ret = read_stat(state->pid, state->tid, &ticks, runnable);
+	int ret = read_stat(state->pid, state->tid, START_TIME_FIELD, &ticks, runnable);
 
 	if (ret == 0 && ticks == state->start_ticks)
 		return state->tid;
 	if (ret < 0 && ret != -ESRCH)
 		return ret;
-	if (state->tid != state->pid && read_stat(state->pid, state->pid, &ticks, runnable) == 0 &&
+	if (state->tid != state->pid &&
+	    read_stat(state->pid, state->pid, START_TIME_FIELD, &ticks, runnable) == 0 &&
 	    ticks <= state->start_ticks && looks_like_worker(state->pid))
 		return state->pid;
 	return -ESRCH;

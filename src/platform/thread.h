@@ -29,6 +29,19 @@ bool thread_is_deadline(pid_t tid);
  */
 void thread_lower_heir(pid_t pid, int nice);
 
+/*
+ * Whether the thread last ran on a CPU that is offline, or going. It belongs to that CPU until it
+ * wakes, whatever its affinity, and Linux 6.1 divides by zero if it is given SCHED_DEADLINE
+ * parameters meanwhile. So thread_set_deadline() refuses it, with -ENXIO.
+ */
+bool thread_is_stranded(pid_t tid);
+
+/*
+ * Frees the idle process @pid to run anywhere. While its affinity shows all CPUs, the question
+ * above costs one system call, and else a read of /proc. Call it before other threads ask.
+ */
+void thread_set_witness(pid_t pid);
+
 /* The rest return 0 or -errno. */
 
 /* -EBUSY for a thread that is SCHED_DEADLINE already. */
