@@ -11,16 +11,28 @@
 #include "base/clock.h"
 #include "cli/run_client.h"
 
-/* The library's own calls count as the job's work too. A job of exactly its WCET must not exceed
- * it. */
-#define LIBRARY_WORK_NS (20 * NSEC_PER_USEC)
+/*
+ * A WCET must hold the library's calls and the interrupts that strike a job. So a job that is meant
+ * to keep to it stops short by this much, or by a twentieth of a short one.
+ */
+#define HEADROOM_NS (500 * NSEC_PER_USEC)
+
+static nsec_t work_of(const struct trial *trial, unsigned index, uint64_t job)
+{
+	nsec_t wcet_ns = trial->config.model.tasks[index].wcet_ns;
+	nsec_t work_ns =
+		workload_work(&trial->config.workloads[index], trial->options.seed, index, job);
+
+	return work_ns > wcet_ns ? work_ns
+				 : min64(work_ns, wcet_ns - min64(HEADROOM_NS, wcet_ns / 20));
+}
 
 /* Under emulation work is CPU time. A real clock does less of it in that time, the slower it is. */
 static void burn(const struct mora_task *task, const struct mora_job *job, nsec_t work_ns)
 {
 	nsec_t last_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
 
-	for (double left_ns = (double)(work_ns - LIBRARY_WORK_NS); left_ns > 0;) {
+	for (double left_ns = (double)work_ns; left_ns > 0;) {
 		nsec_t now_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
 
 		left_ns -= (double)(now_ns - last_ns) *
@@ -43,7 +55,7 @@ static int run_jobs(struct mora_task *task, const struct trial *trial, unsigned 
 	int ret = mora_task_set_periodic(task, origin_ns + workload->offset_ns, count);
 
 	while (ret == 0 && (ret = mora_job_wait(task, &job)) == 0) {
-		burn(task, &job, workload_work(workload, trial->options.seed, index, job.number));
+		burn(task, &job, work_of(trial, index, job.number));
 		ret = mora_job_complete(task);
 	}
 	return ret == -ENODATA ? 0 : ret;

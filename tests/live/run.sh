@@ -47,6 +47,10 @@ for policy in mora pace; do
 	fi
 done
 
+# Jobs that take all of their WCET are on time too.
+awk '{ print } /^wcet/ { print "actual =", $3 }' set.ini >worst.ini
+! is_privileged || expect_status 0 mora run worst.ini --duration 1s --json
+
 # An overrun costs only its own task.
 cat >overrun.ini <<-EOF
 	[platform]
