@@ -182,7 +182,7 @@ static void *try_classes(void *arg)
 	sched_setaffinity(0, sizeof(all), &all);
 	if (rtlimit_may_lift() && thread_set_deadline(0, NSEC_PER_MSEC, 100 * NSEC_PER_MSEC) == 0) {
 		*best = SCHEDULING_DEADLINE;
-		thread_set_ordinary(0, 0, true);
+		thread_set_ordinary(0, 0, false);
 	}
 	return NULL;
 }

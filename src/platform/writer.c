@@ -185,8 +185,11 @@ static void *run(void *arg)
 			sem_post(&w->done);
 		}
 	}
+
+	/* A running thread leaks no bandwidth, and one that shed its own could be throttled for
+	 * good. */
 	if (w->scheduling == SCHEDULING_DEADLINE && w->start_error == 0)
-		thread_set_ordinary(0, 0, true);
+		thread_set_ordinary(0, 0, false);
 	return NULL;
 }
 

@@ -19,5 +19,7 @@ for thread in /proc/[0-9]*/task/*; do
 		echo "${fields[*]:0:3} on CPU ${fields[38]}, policy ${fields[40]}"
 done
 for key in l w b; do
+	# On PREEMPT_RT the console has a thread, which needs a moment.
+	read -rt 2 <>/tmp/nap
 	echo $key >/proc/sysrq-trigger
 done
