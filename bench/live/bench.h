@@ -37,3 +37,4 @@ void print_comparison(const char *what, nsec_t *ours, const char *baseline, nsec
 void bench_sporadic(void);
 void bench_periodic(void);
 void bench_preemption(void);
+void bench_floor(void);

@@ -81,5 +81,6 @@ int main(void)
 	bench_sporadic();
 	bench_periodic();
 	bench_preemption();
+	bench_floor();
 	return 0;
 }

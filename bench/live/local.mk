@@ -4,6 +4,7 @@ CLEANFILES += bench/live/latency
 EXTRA_DIST += bench/live/run.sh
 bench_live_latency_SOURCES = \
 	bench/live/bench.h \
+	bench/live/floor.c \
 	bench/live/latency.c \
 	bench/live/preemption.c \
 	bench/live/release.c \

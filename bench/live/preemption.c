@@ -10,6 +10,7 @@
 #include "cli/remote.h"
 #include "daemon/lease.h"
 #include "platform/thread.h"
+#include "protocol/sched_attr.h"
 
 static nsec_t ours[SAMPLES], theirs[SAMPLES];
 static _Atomic nsec_t started_ns;
@@ -103,12 +104,20 @@ static void time_daemon(nsec_t *samples)
 
 static void set_deadline(pid_t tid)
 {
-	must(thread_set_deadline(tid, LEASE_RUNTIME_NS, LEASE_PERIOD_NS), "SCHED_DEADLINE");
+	struct mora_sched_attr attr = {
+		.policy = SCHED_DEADLINE,
+		.runtime_ns = LEASE_RUNTIME_NS,
+		.deadline_ns = LEASE_PERIOD_NS,
+		.period_ns = LEASE_PERIOD_NS,
+	};
+
+	must(mora_sched_set(tid, &attr), "SCHED_DEADLINE");
 }
 
 /* The four calls that it takes at the least: lower one, pin the other, raise it, wake it. */
-static void time_bare_calls(nsec_t *samples)
+static void *time_bare_calls(void *argument)
 {
+	nsec_t *samples = argument;
 	pthread_t threads[] = { start_thread(spin, NULL), start_thread(preempt, NULL) };
 
 	must(thread_set_urgent(0, SCHEDULING_DEADLINE), "SCHED_DEADLINE");
@@ -133,6 +142,7 @@ static void time_bare_calls(nsec_t *samples)
 	futex_raise(&bell);
 	pthread_join(threads[0], NULL);
 	pthread_join(threads[1], NULL);
+	return NULL;
 }
 
 void bench_preemption(void)
@@ -141,7 +151,8 @@ void bench_preemption(void)
 		over = false;
 		time_daemon(&ours[at]);
 		over = false;
-		time_bare_calls(&theirs[at]);
+		/* A new thread each time: the kernel remembers the budget of an old one. */
+		pthread_join(start_thread(time_bare_calls, &theirs[at]), NULL);
 	}
 	print_comparison("Preemption with migration, from the decision", ours, "bare system calls",
 			 theirs);

@@ -49,17 +49,25 @@ static bool may_be_deadline(struct rank *r, nsec_t now_ns)
 
 int rank_raise(struct rank *r, enum scheduling rung, nsec_t now_ns)
 {
-	if (rung == SCHEDULING_DEADLINE &&
-	    (thread_is_stranded(r->tid) || !may_be_deadline(r, now_ns)))
-		rung = SCHEDULING_FIFO;
-	if (rung == r->class)
+	if (rung == SCHEDULING_DEADLINE && may_be_deadline(r, now_ns)) {
+		int ret = r->class == rung
+				  ? 0
+				  : thread_set_deadline(r->tid, LEASE_RUNTIME_NS, LEASE_PERIOD_NS);
+
+		if (ret == 0)
+			r->class = rung;
+		else
+			lease_leave(&r->lease, now_ns);
+
+		/* A thread that last ran on a CPU that is gone makes do with SCHED_FIFO. */
+		if (ret != -ENXIO)
+			return ret;
+	}
+	if (r->class == SCHEDULING_FIFO)
 		return 0;
-	if (r->class == SCHEDULING_DEADLINE)
-		rank_lower(r, now_ns);
-	r->class = rung;
-	if (rung == SCHEDULING_FIFO)
-		return thread_set_fifo(r->tid, WORKER_PRIORITY);
-	return thread_set_deadline(r->tid, LEASE_RUNTIME_NS, LEASE_PERIOD_NS);
+	rank_lower(r, now_ns);
+	r->class = SCHEDULING_FIFO;
+	return thread_set_fifo(r->tid, WORKER_PRIORITY);
 }
 
 /* A change of affinity waits for a wake-up under way, and none can be on our own CPU. */
