@@ -27,7 +27,7 @@ static void *try_class(void *argument)
 	probe->result = thread_pin(0, probe->cpu_id);
 	if (probe->result == 0)
 		probe->result = thread_set_urgent(0, probe->rung);
-	thread_set_ordinary(0, 0, thread_is_deadline(0));
+	thread_set_ordinary(0, 0, false);
 	return NULL;
 }
 

@@ -222,7 +222,9 @@ int thread_set_ordinary(pid_t tid, int nice, bool from_deadline)
 		.nice = nice,
 	};
 
-	if (from_deadline)
+	/* The caller is running, so it leaks nothing, and it could be throttled between the two
+	 * calls. */
+	if (from_deadline && tid != 0)
 		shed_bandwidth(tid);
 	return mora_sched_set(tid, &attr);
 }
