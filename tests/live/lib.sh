@@ -95,8 +95,8 @@ status_is() {
 }
 
 expect_daemon() {
-	mora status --json >status
-	expect_json status "$1"
+	mora status --json >status.json
+	expect_json status.json "$1"
 }
 
 # start_actor NAME STEP...: in the background as $started, reporting to NAME.log.
