@@ -31,8 +31,9 @@ even_tasks() {
 	done
 }
 
+# Its longest period must stay within SCHED_DEADLINE's 4.19 s.
 set_avionics() {
-	stretched avionics.ini 10
+	stretched avionics.ini 4
 }
 
 set_rosace() {
