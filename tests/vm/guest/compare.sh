@@ -73,10 +73,19 @@ address_of() {
 	echo "0x$address"
 }
 
+# QEMU translates code as it first runs, which would stall the first jobs of a measurement.
+warm_up() {
+	configure '[scheduler]' 'policy = pace' "$(light_tasks)"
+	systemctl start morad
+	exits_with 0 load --duration 1s /test/mora.ini
+	systemctl stop morad
+}
+
 compare() {
 	local name=${1#set_} baseline_mj='' policy
 	load_driver scale_key="$(address_of arch_scale_freq_key)" \
 		scale_variable="$(address_of arch_freq_scale)"
+	warm_up
 	configure "$($1)"
 
 	set_governor performance
