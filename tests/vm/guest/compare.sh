@@ -10,6 +10,9 @@ duration=10s
 overhead=500us
 margin=1ms
 
+# At top speed a reservation costs no energy, and a larger one rides out the emulator's stalls.
+wide_margin=6ms
+
 # stretched FILE FACTOR: the tasks of a shipped set, slow enough for emulation.
 stretched() {
 	local line
@@ -89,7 +92,7 @@ compare() {
 	configure "$($1)"
 
 	set_governor performance
-	measure "$name" 'SCHED_DEADLINE, performance' --class deadline --margin $margin
+	measure "$name" 'SCHED_DEADLINE, performance' --class deadline --margin $wide_margin
 	set_governor schedutil rate_limit_us 500
 	measure "$name" 'SCHED_DEADLINE, schedutil' --class deadline --margin $margin
 	set_governor ondemand sampling_rate 10000
