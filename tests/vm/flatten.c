@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Prints JSON as lines such as ".cpus.0.id 3", for bash. Under emulation jq takes a second to start. */
+/* Prints JSON as lines such as ".cpus.0.id 3", for bash. Under emulation jq takes a second to
+ * start. */
 #include <jansson.h>
 #include <stdio.h>
 #include <stdlib.h>
