@@ -114,9 +114,9 @@ int topology_read(struct topology *topology, const struct config *config, const 
 			ret = assign_type(topology, i, config, stick, err);
 		if (ret < 0)
 			return ret;
-		const struct domain *d = &topology->domains[cpu->domain];
 
-		cpu->top_level = domain_level_within(d, d->limit_khz);
+		/* A cap is left to the first poll, so that a hot board does not refuse to start. */
+		cpu->top_level = topology->domains[cpu->domain].nlevels - 1;
 	}
 
 	/* A switch may have to wait for one that is in flight. */

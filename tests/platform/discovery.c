@@ -129,13 +129,13 @@ START_TEST(a_long_list_keeps_its_ends)
 		ck_assert_uint_gt(p->levels[i].freq_khz, p->levels[i - 1].freq_khz);
 }
 
-START_TEST(a_cap_lowers_the_top_but_keeps_the_levels)
+START_TEST(a_cap_does_not_shape_the_platform)
 {
 	fake_xscale(0, 0, "ondemand");
 	fake_write(CPUFREQ_FILE(0, "scaling_max_freq"), "799999");
 	open_cpufreq("cpus = 0");
 	ck_assert_str_eq(levels(0), "150 400 600 800 1000");
-	ck_assert_uint_eq(platform->cpus[0].top_level, 2);
+	ck_assert_uint_eq(platform->cpus[0].top_level, 4);
 }
 
 static void fake_big_little(const char *little, const char *big)
@@ -256,7 +256,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tcase, a_range_gets_steps_up_to_its_nominal_frequency, 0,
 			    ARRAY_SIZE(ranges));
 	tcase_add_test(tcase, a_long_list_keeps_its_ends);
-	tcase_add_test(tcase, a_cap_lowers_the_top_but_keeps_the_levels);
+	tcase_add_test(tcase, a_cap_does_not_shape_the_platform);
 	tcase_add_test(tcase, unlike_cores_get_a_type_each);
 	tcase_add_test(tcase, unmanaged_cores_set_the_scale_too);
 	tcase_add_test(tcase, equal_capacities_leave_it_to_the_clocks);

@@ -22,22 +22,25 @@ scenario_trouble_from_a_thermal_cap() {
 	expect_recovery
 	logged_once 'capped at 800 MHz'
 
-	# A cap that outlasts the daemon still ends when its cause does.
-	echo 600000 >$driver/cap_khz
-	await status_is .degraded '*capped at 600 MHz'
+	# A cap does not prevent a start, and one that outlasts the daemon ends when its cause does.
+	echo 150000 >$driver/cap_khz
+	systemctl restart morad
+	await status_is .degraded '*capped at 150 MHz' .admitted false
 	systemctl stop morad
 	echo 0 >$driver/cap_khz
 	await machine_is_back
 }
 
-# The jobs then want more than both CPUs. This shell, and the daemon, must still get a turn.
+# The jobs then want more than both CPUs. This shell, and the daemon, must still get a turn,
+# though one too short to start a program under emulation. The backlog must not block the recovery.
 scenario_trouble_from_a_cap_that_overloads() {
 	load_driver shared=1
+	service_setting WatchdogSec=60
 	start_work "$(task c 100ms 300ms 90ms)" "$(task d 100ms 300ms 90ms)"
 	echo 150000 >$driver/cap_khz
-	await status_is .degraded '*capped at 150 MHz' .admitted false
-	nap 2
+	nap 5
 	echo 0 >$driver/cap_khz
+	await logged 'deadlines are not guaranteed'
 	expect_recovery
 }
 
