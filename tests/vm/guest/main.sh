@@ -41,7 +41,7 @@ run_scenario() {
 	else
 		failed=$((failed + 1))
 		echo "FAIL ${*#scenario_}"
-		cat /tmp/scenario.log
+		tail -n 70 /tmp/scenario.log
 		tail -n 15 /tmp/out /tmp/load.out
 		journal -u morad -o short-monotonic -n 25
 	fi
