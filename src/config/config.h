@@ -10,7 +10,7 @@
 #include "sim/workload.h"
 
 /* What `overhead = auto` charges; a cpufreq backend adds its driver's latency. */
-#define DEFAULT_OVERHEAD_NS (100 * NSEC_PER_USEC)
+#define DEFAULT_OVERHEAD_NS (200 * NSEC_PER_USEC)
 
 #define MIN_PERIOD_NS (100 * NSEC_PER_USEC)
 
