@@ -95,11 +95,11 @@ static enum status follow(struct run *run)
 		nsec_t before_ns = now_ns;
 		int signal = sigtimedwait(&run->stop_signals, NULL, &step);
 
+		now_ns = clock_now();
 		if (signal > 0) {
 			run->stop_signal = signal;
-			return STATUS_FAULT;
+			break;
 		}
-		now_ns = clock_now();
 		status = run_clients_poll(&run->clients);
 		if (status == STATUS_OK)
 			status = collect_events(run);
@@ -109,6 +109,18 @@ static enum status follow(struct run *run)
 	if (!run->trial.options.json && isatty(STDERR_FILENO))
 		fputs("\033[K", stderr);
 	return status;
+}
+
+/* An interrupted run is reported as one that lasted until now. */
+static enum status cut_short(struct run *run, const json_t *summary)
+{
+	nsec_t elapsed_ns = field_int(summary, "duration_ns");
+
+	if (elapsed_ns <= 0)
+		return STATUS_FAULT;
+	run->trial.options.duration_ns = elapsed_ns;
+	cli_warn("interrupted after %s", DURATION(elapsed_ns));
+	return STATUS_OK;
 }
 
 static enum status begin(struct run *run)
@@ -177,10 +189,13 @@ int cmd_run(int argc, char **argv)
 	sigaddset(&run.stop_signals, SIGTERM);
 	sigprocmask(SIG_BLOCK, &run.stop_signals, NULL);
 	status = run_live(&run, &summary);
+	if (status == STATUS_OK && run.stop_signal)
+		status = cut_short(&run, summary);
 	if (status == STATUS_OK)
 		status = trial_finish(&run.trial, summary);
 	json_decref(summary);
 	trial_close(&run.trial);
+	fflush(stdout);
 	sigprocmask(SIG_UNBLOCK, &run.stop_signals, NULL);
 	if (run.stop_signal)
 		raise(run.stop_signal);

@@ -13,9 +13,11 @@
 
 /*
  * A WCET must hold the library's calls and the interrupts that strike a job. So a job that is meant
- * to keep to it stops short by this much, or by a twentieth of a short one.
+ * to keep to it stops short by this much, or by a twentieth of a short one, but no less than those
+ * calls take.
  */
 #define HEADROOM_NS (500 * NSEC_PER_USEC)
+#define LEAST_HEADROOM_NS (20 * NSEC_PER_USEC)
 
 static nsec_t work_of(const struct trial *trial, unsigned index, uint64_t job)
 {
@@ -23,8 +25,10 @@ static nsec_t work_of(const struct trial *trial, unsigned index, uint64_t job)
 	nsec_t work_ns =
 		workload_work(&trial->config.workloads[index], trial->options.seed, index, job);
 
-	return work_ns > wcet_ns ? work_ns
-				 : min64(work_ns, wcet_ns - min64(HEADROOM_NS, wcet_ns / 20));
+	return work_ns > wcet_ns
+		       ? work_ns
+		       : min64(work_ns, wcet_ns - max64(LEAST_HEADROOM_NS,
+							min64(HEADROOM_NS, wcet_ns / 20)));
 }
 
 /* Under emulation work is CPU time. A real clock does less of it in that time, the slower it is. */

@@ -48,7 +48,7 @@ struct dispatcher {
 	const struct plan *plan; /* as of the last decision */
 	struct ledger *ledger;
 	struct agenda releases;
-	struct agenda completions;
+	struct agenda completions; /* for a job that has not reported: when its verdict is due */
 
 	nsec_t now_ns;
 	nsec_t due_ns; /* of the earliest event of this pass */
@@ -91,6 +91,9 @@ void dispatch_loop(struct dispatcher *d);
 void dispatch_notify(struct dispatcher *d, enum dispatcher_notice notice);
 void dispatch_take_event(void *dispatcher, const struct event *event);
 
+/* Puts @event in the history and the account, and tells whom it concerns. */
+void dispatch_record(struct dispatcher *d, const struct event *event);
+
 /* Takes @worker out of the schedule, and tells its client and the control thread why. */
 void dispatch_evict(struct dispatcher *d, struct worker *worker, enum mora_closure closure);
 void dispatch_drop(struct dispatcher *d, struct worker *worker);
@@ -109,6 +112,14 @@ void jobs_count_backlog(const struct dispatcher *d, const struct worker *worker,
 nsec_t seats_apply(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);
 void seats_part(struct dispatcher *d, struct worker *worker); /* its emulated job has ended */
+
+/* verdict.c: takes the core's overruns and misses, and records them once their cause is known */
+void verdict_take(struct dispatcher *d, struct worker *worker, const struct event *event);
+void verdict_hear(struct dispatcher *d, struct worker *worker); /* the job has reported its work */
+void verdict_reach(struct dispatcher *d, struct worker *worker, bool overran);
+
+/* Of a miss that only the task's past can explain. */
+enum miss_cause verdict_cause(const struct dispatcher *d, const struct worker *worker);
 
 /* occupant.c */
 

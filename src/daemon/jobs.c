@@ -51,6 +51,7 @@ void jobs_read(struct dispatcher *d, struct worker *w)
 	} else if (news.completed) {
 		w->phase = PHASE_REPORTED;
 		w->work_ns = news.work_ns;
+		verdict_hear(d, w);
 		jobs_foresee(d, w);
 	} else if (wants_release && news.pending) {
 		take_release(d, w, &news);
@@ -75,13 +76,6 @@ void jobs_begin(struct dispatcher *d, struct worker *w)
 		jobs_read(d, w);
 }
 
-static enum miss_cause cause_of_backlog(const struct dispatcher *d, const struct worker *w)
-{
-	if (w->overruns)
-		return MISS_OVERRUN;
-	return d->plan->admitted ? MISS_LATE_DISPATCHER : MISS_NOT_ADMITTED;
-}
-
 /* How many of the worker's later jobs are due within @span_ns of the current one's release. */
 static uint64_t jobs_within(const struct dispatcher *d, const struct worker *w, nsec_t span_ns)
 {
@@ -96,7 +90,7 @@ void jobs_count_backlog(const struct dispatcher *d, const struct worker *w, stru
 	if (w->periodic && w->phase >= PHASE_RELEASED)
 		ledger_count_unserved(
 			ledger, w->index, jobs_within(d, w, d->now_ns - w->release_ns),
-			jobs_within(d, w, d->now_ns - w->deadline_ns), cause_of_backlog(d, w));
+			jobs_within(d, w, d->now_ns - w->deadline_ns), verdict_cause(d, w));
 }
 
 /* A periodic task that has fallen behind by more than its backlog loses the oldest jobs. */
@@ -106,7 +100,7 @@ static void next_period(struct dispatcher *d, struct worker *w)
 	uint64_t lost = waiting > w->channel.backlog ? waiting - w->channel.backlog : 0;
 
 	if (lost) {
-		ledger_count_unserved(d->ledger, w->index, lost, lost, cause_of_backlog(d, w));
+		ledger_count_unserved(d->ledger, w->index, lost, lost, verdict_cause(d, w));
 		w->jobs += lost;
 		w->misses += lost;
 		w->last_faults |= MORA_FAULT_MISS;
@@ -126,12 +120,11 @@ static void report_unseen_miss(struct dispatcher *d, struct worker *w, nsec_t en
 		.serial = task_of(d, w)->serial,
 		.task = (int16_t)w->index,
 		.cpu = NONE,
-		.detail = (uint8_t)(w->last_faults & MORA_FAULT_OVERRUN ? MISS_OVERRUN
-									: MISS_LATE_DISPATCHER),
+		.detail = (uint8_t)verdict_cause(d, w),
 	};
 
 	if (end_ns > miss.value && end_ns <= w->deadline_ns && !(w->faults & MORA_FAULT_MISS))
-		dispatch_take_event(d, &miss);
+		dispatch_record(d, &miss);
 }
 
 static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
@@ -141,6 +134,7 @@ static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 
 	report_unseen_miss(d, w, end_ns);
 	engine_complete(d->engine, w->index, work_known ? w->work_ns : -1);
+	w->verdict.guilty &= w->faults != 0;
 	w->last_faults = w->faults;
 	w->faults = 0;
 	channel_finish_job(&w->channel, d->emulated);
@@ -180,12 +174,15 @@ void jobs_replay(struct dispatcher *d)
 			break;
 
 		struct agenda_item item = agenda_pop(agenda);
+		struct worker *w = d->workers[item.task];
 
 		engine_advance(d->engine, item.time_ns);
-		if (completion)
-			complete(d, d->workers[item.task], item.time_ns);
+		if (!completion)
+			release(d, w);
+		else if (w->phase == PHASE_REPORTED)
+			complete(d, w, item.time_ns);
 		else
-			release(d, d->workers[item.task]);
+			verdict_reach(d, w, true);
 	}
 	engine_advance(d->engine, d->now_ns);
 }

@@ -108,6 +108,8 @@ int ladder_climb(struct daemon *d, struct error *err)
 		d->machine = NULL;
 		if (!emulated || (ret != -EACCES && ret != -EPERM && ret != -EROFS))
 			return error_set(err, ret, "%s", unclaimed.text);
+		if (geteuid() != 0)
+			error_format(&unclaimed, 0, "SCHED_DEADLINE needs root");
 	}
 	ret = d->machine ? guard_start(d->options.state_dir, &d->guard, err) : 0;
 	if (ret == 0)

@@ -54,16 +54,24 @@ static void tell_client(struct dispatcher *d, struct worker *w, const struct eve
 	mora_poke(&page->misses, w->misses);
 }
 
-void dispatch_take_event(void *dispatcher, const struct event *event)
+void dispatch_record(struct dispatcher *d, const struct event *event)
 {
-	struct dispatcher *d = dispatcher;
-
 	d->history[d->nevents++ % HISTORY_EVENTS] = *event;
 	ledger_take(d->ledger, event);
 	if (event->kind == EVENT_JOIN)
 		d->last_release_ns[event->task] = -NEVER;
 	else if (event->task != NONE && d->workers[event->task])
 		tell_client(d, d->workers[event->task], event);
+}
+
+void dispatch_take_event(void *dispatcher, const struct event *event)
+{
+	struct dispatcher *d = dispatcher;
+
+	if ((event->kind == EVENT_OVERRUN || event->kind == EVENT_MISS) && d->workers[event->task])
+		verdict_take(d, d->workers[event->task], event);
+	else
+		dispatch_record(d, event);
 }
 
 void dispatch_drop(struct dispatcher *d, struct worker *w)
@@ -82,6 +90,7 @@ void dispatch_drop(struct dispatcher *d, struct worker *w)
 		d->last_release_ns[w->index] = d->now_ns;
 		engine_report_misses(d->engine);
 	}
+	verdict_reach(d, w, true);
 	jobs_count_backlog(d, w, d->ledger);
 	engine_abandon(d->engine, w->index);
 	d->workers[w->index] = NULL;

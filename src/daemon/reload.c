@@ -175,7 +175,7 @@ static int read_file(const struct daemon *d, struct config *config, struct error
 	for (char *line = strtok_r(faults, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
 		log_error("config", "%s", line);
 	free(faults);
-	return ret < 0 ? error_set(err, ret, "it cannot be read") : 0;
+	return ret < 0 ? error_set(err, ret, "the reasons are logged above") : 0;
 }
 
 void reload(struct daemon *d)

@@ -24,10 +24,10 @@ static uint32_t speed_of(const struct dispatcher *d, unsigned cpu)
  */
 static nsec_t parting_ends(const struct dispatcher *d, unsigned cpu)
 {
-	bool slowed = speed_of(d, cpu) < MORA_FULL_SPEED;
+	nsec_t wcet_ns = d->plan->tasks[engine_assignment(d->engine, cpu).task].wcet_ns;
+	nsec_t spare_ns = speed_of(d, cpu) < MORA_FULL_SPEED ? wcet_ns / 16 : 0;
 
-	return d->seats[cpu].parted_ns +
-	       (slowed ? PARTING_NS : min64(PARTING_NS, d->plan->overhead_ns / 2));
+	return d->seats[cpu].parted_ns + min64(PARTING_NS, d->plan->overhead_ns / 4 + spare_ns);
 }
 
 static bool is_parting(const struct dispatcher *d, unsigned cpu)

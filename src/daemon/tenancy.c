@@ -16,8 +16,8 @@ static int attach(struct peer *peer, const char *name, struct error *err)
 	int index = registry_find(d, name);
 
 	if (index == NONE || !d->entries[index].declared)
-		return error_set(err, -ESRCH, "%s declares no task '%s'", d->options.config_path,
-				 EXCERPT(name));
+		return error_set(err, -ESRCH, "the daemon's file, %s, declares no task '%s'",
+				 d->options.config_path, EXCERPT(name));
 	if (!peer_may_hold(peer, &d->entries[index].access))
 		return error_set(err, -EACCES, "task '%s' is not for user %u", name,
 				 peer->cred.uid);

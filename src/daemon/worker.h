@@ -3,6 +3,7 @@
  */
 #pragma once
 
+#include "core/event.h"
 #include "daemon/channel.h"
 #include "daemon/rank.h"
 
@@ -21,6 +22,15 @@ enum job_phase {
 	PHASE_REPORTED, /* the client has completed it; the core has yet to */
 };
 
+/* Whether a job that outlasted its budget did overrun. */
+struct charge {
+	bool pending;
+	bool missed;
+	bool guilty; /* a job of the task overran, and none has been on time and in budget since */
+	struct event overrun; /* held back while it is pending */
+	struct event miss;
+};
+
 struct worker {
 	unsigned index;
 	struct channel channel;
@@ -37,6 +47,7 @@ struct worker {
 	nsec_t work_ns;
 	uint32_t faults; /* of the current job, as the page has them */
 	uint32_t last_faults;
+	struct charge verdict;
 	uint64_t jobs;
 	uint64_t misses;
 	uint64_t overruns;

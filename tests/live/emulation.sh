@@ -35,4 +35,13 @@ if is_privileged; then
 	expect_status 0 actor attach slow jobs 4 10ms
 	expect_reports out 'of("done") | map(.response_ns) | min < 27e6'
 	stop_daemon
+
+	# A job that loses its budget without having used its WCET misses, but did not overrun. By
+	# yielding, it has the kernel keep it from running as a stall would.
+	printf '[platform]\ncpus = 0\nbackend = emulated\noverhead = 0\n' >mora.ini
+	start_daemon
+	expect_status 0 actor deadline 500ms create unlucky 500ms 1s release 1 wait yield 1ms complete stats
+	expect_reports out 'of("stats")[0] | .misses == 1 and .overruns == 0'
+	expect_daemon '.overruns == 0 and .misses_by_cause.late_dispatcher == 1'
+	stop_daemon
 fi

@@ -97,8 +97,9 @@ expect_text err 'not admitted'
 
 # Told to stop, it leaves no daemon and no folder.
 mkdir temp
-TMPDIR=$scratch/temp mora run set.ini --duration 5s 2>stopped.log &
+TMPDIR=$scratch/temp mora run set.ini --duration 5s >partial 2>stopped.log &
 eventually grep -q ' jobs' stopped.log
 kill $!
 wait $! && fail "an interrupted run must not count as a good one"
+expect_text partial 'at full speed'
 [[ -z $(ls temp) && $(cat "$rt_limit") == "$rt_limit_before" ]] || fail "the run did not clean up"
