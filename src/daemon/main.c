@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* morad: its command line and its signals. */
 #include <getopt.h>
+#include <jansson.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <systemd/sd-daemon.h>
@@ -146,6 +147,9 @@ int main(int argc, char **argv)
 	bool restore = parse_options(argc, argv, &options);
 	struct error err;
 
+	/* Jansson would read /dev/urandom, which can spin for seconds early in a boot. It hashes
+	 * only our own keys. */
+	json_object_seed(1);
 	block_signals();
 	if (restore) {
 		if (machine_recover(options.state_dir, &err) == 0)

@@ -131,7 +131,12 @@ int roster_change(struct daemon *d, enum change change, struct error *err)
 		return error_set(err, -ENOSPC, "not admitted: %s", why.text);
 	}
 	tell_admission(d, roster, &why);
-	propose(d, roster, change == CHANGE_MACHINE_WORSE);
+
+	/* An overloaded plan has no promise to keep, and may never come to a safe instant. */
+	bool hopeless =
+		change == CHANGE_MACHINE_BETTER && d->current && !d->current->plan->admitted;
+
+	propose(d, roster, change == CHANGE_MACHINE_WORSE || hopeless);
 	return 0;
 }
 
