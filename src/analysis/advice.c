@@ -6,7 +6,11 @@
 #include "analysis/advice.h"
 #include "analysis/planner.h"
 
-/* The effort of each question, and the least that a try gets when that has run out. */
+/*
+ * While a question has effort left, a try gets all that a real plan would: with less, a costly test
+ * gives up on every one. After that it gets enough for the cheap tests.
+ */
+#define HEADROOM_STEPS (2 * (int64_t)PLAN_STEPS)
 #define QUESTION_STEPS (PLAN_STEPS / 2)
 #define LEAST_STEPS 100000
 
@@ -28,6 +32,7 @@ struct inquiry {
 	const struct model *original;
 	struct model model; /* as changed for one try */
 	int64_t steps;
+	bool gave_up; /* on the last try that was not admitted */
 	bool out_of_memory;
 
 	/* The task that is being shrunk, and by what steps. */
@@ -41,7 +46,7 @@ static bool admits(struct inquiry *q, change_fn *change, int64_t amount)
 {
 	struct plan_request request = {
 		.tests = TESTS_ALL,
-		.steps = max64(q->steps / 2, LEAST_STEPS),
+		.steps = q->steps > 0 ? PLAN_STEPS : LEAST_STEPS,
 		.verdict_only = true,
 	};
 
@@ -54,6 +59,8 @@ static bool admits(struct inquiry *q, change_fn *change, int64_t amount)
 	struct plan *plan = plan_make_with(&q->model, &request);
 	bool admitted = plan && plan->admitted;
 
+	if (!admitted)
+		q->gave_up = request.gave_up || (q->steps <= 0 && request.steps_spent > 0);
 	q->out_of_memory |= !plan;
 	q->steps -= request.steps_spent + STEPS_PER_TASK * (int64_t)q->model.ntasks;
 	free(plan);
@@ -97,7 +104,7 @@ static double find_wcet_factor(struct inquiry *q, bool admitted)
 	/* Beyond this, some WCET exceeds its deadline. */
 	int64_t too_much = (int64_t)(WHOLE / max_density * (1 + ROUNDING)) + 1;
 
-	q->steps = QUESTION_STEPS;
+	q->steps = HEADROOM_STEPS;
 	return (double)(admitted ? bisect(q, scale_wcets, WHOLE, too_much)
 				 : bisect(q, scale_wcets, 0, WHOLE)) /
 	       WHOLE;
@@ -179,7 +186,9 @@ static void find_task(struct inquiry *q, struct advice *advice)
 			return;
 		tried[densest] = true;
 		try_shrinking(q, (unsigned)densest, advice);
+		advice->gave_up |= q->gave_up;
 	}
+	advice->gave_up = true;
 }
 
 static void apply_remedy(struct inquiry *q, int64_t remedy)
@@ -211,8 +220,10 @@ static void find_remedies(struct inquiry *q, struct advice *advice)
 	};
 
 	q->steps = QUESTION_STEPS;
-	for (unsigned remedy = 0; remedy < REMEDY_COUNT; remedy++)
+	for (unsigned remedy = 0; remedy < REMEDY_COUNT; remedy++) {
 		advice->remedies[remedy] = untried[remedy] && admits(q, apply_remedy, remedy);
+		advice->gave_up |= q->gave_up;
+	}
 }
 
 int advice_make(const struct model *model, bool admitted, struct advice *advice)
@@ -224,8 +235,10 @@ int advice_make(const struct model *model, bool admitted, struct advice *advice)
 	if (!tasks)
 		return -ENOMEM;
 	*advice = (struct advice){ .wcet_factor = find_wcet_factor(&q, admitted), .task = NONE };
+	advice->factor_gave_up = q.gave_up;
 	if (!admitted) {
 		advice->ncpus = find_cpus(&q);
+		advice->gave_up = advice->factor_gave_up || q.gave_up;
 		find_task(&q, advice);
 		find_remedies(&q, advice);
 	}

@@ -20,6 +20,7 @@ struct prospect {
 
 struct forecast {
 	nsec_t duration_ns;
+	bool rough; /* that is too few periods of some task */
 	struct prospect prospects[POLICY_COUNT];
 };
 

@@ -12,19 +12,29 @@
 /* A job costs the simulator more where there are more tasks and CPUs. */
 #define MAX_JOBS_TIMES_SIZE 4e6
 
+/* In fewer periods of a task, its start and its last, unfinished job weigh too much. */
+#define ENOUGH_PERIODS 10
+
 /* That of `mora simulate`, so that it can repeat the run. */
 #define SEED 1
+
+static nsec_t longest_period(const struct model *model)
+{
+	nsec_t longest_ns = MIN_PERIOD_NS;
+
+	for (const struct task *t = model->tasks; t < model->tasks + model->ntasks; t++)
+		longest_ns = max64(longest_ns, t->period_ns);
+	return longest_ns;
+}
 
 static nsec_t choose_duration(const struct model *model)
 {
 	double jobs = MAX_JOBS_TIMES_SIZE / (model->ntasks + 8.0 * model->platform.ncpus);
 	double jobs_per_ns = 0;
-	nsec_t longest_ns = MIN_PERIOD_NS;
+	nsec_t longest_ns = longest_period(model);
 
-	for (const struct task *t = model->tasks; t < model->tasks + model->ntasks; t++) {
+	for (const struct task *t = model->tasks; t < model->tasks + model->ntasks; t++)
 		jobs_per_ns += 1 / (double)t->period_ns;
-		longest_ns = max64(longest_ns, t->period_ns);
-	}
 
 	nsec_t duration_ns = (nsec_t)(fmin(jobs, MAX_JOBS) / jobs_per_ns);
 
@@ -99,6 +109,7 @@ static int simulate_all(const struct config *config, struct plan *const plans[PO
 	for (struct prospect *p = max; p < max + POLICY_COUNT; p++)
 		p->energy_vs_max = max->power_mw > 0 ? p->power_mw / max->power_mw : 1;
 	forecast->duration_ns = any ? sim.duration_ns : 0;
+	forecast->rough = any && sim.duration_ns < ENOUGH_PERIODS * longest_period(&config->model);
 	free(workloads);
 	return ret;
 }

@@ -77,8 +77,8 @@ static json_t *describe_advice(const struct findings *f)
 		shrink = json_pack("{ss sI sI}", "task", t->name, "wcet_ns", (json_int_t)a->wcet_ns,
 				   "by_ns", (json_int_t)(t->wcet_ns - a->wcet_ns));
 	}
-	return json_pack("{so so so}", "cpus", a->ncpus ? json_integer(a->ncpus) : json_null(),
-			 "shrink", shrink, "settings", settings);
+	return json_pack("{so so so sb}", "cpus", a->ncpus ? json_integer(a->ncpus) : json_null(),
+			 "shrink", shrink, "settings", settings, "gave_up", a->gave_up);
 }
 
 static json_t *with_forecast(json_t *out, const struct forecast *forecast)
@@ -100,6 +100,7 @@ static json_t *with_forecast(json_t *out, const struct forecast *forecast)
 	out = with(out, "energy_vs_max", ratios);
 	out = with(out, "energy_source", json_string("modelled"));
 	out = with(out, "simulated_ns", json_integer(forecast->duration_ns));
+	out = with(out, "energy_is_rough", json_boolean(forecast->rough));
 	return with(out, "policies", policies);
 }
 
@@ -118,6 +119,7 @@ json_t *findings_to_json(const struct findings *f)
 		clusters = plus(clusters, describe_cluster(f, cluster));
 
 	out = with(out, "headroom", real_if(f->advice.wcet_factor > 0, f->advice.wcet_factor - 1));
+	out = with(out, "headroom_gave_up", json_boolean(f->advice.factor_gave_up));
 	out = with(out, "advice", describe_advice(f));
 	out = with_forecast(out, &f->forecast);
 	out = with(out, "slowing_pays_little", json_boolean(f->saves_little));

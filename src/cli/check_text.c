@@ -111,6 +111,18 @@ static void print_forecast(const struct findings *f)
 			printf(", deadlines missed: %" PRIu64, p->misses);
 		putchar('\n');
 	}
+	if (f->forecast.rough)
+		puts("These figures are rough, and may be several points off: the time is too short for\n"
+		     "the longest period. 'mora simulate' runs for longer.");
+}
+
+static void print_headroom(const struct advice *a)
+{
+	if (a->factor_gave_up)
+		printf("\nHeadroom: every wcet can grow by at least %.1f%%; beyond that the search gave up.\n",
+		       100 * (a->wcet_factor - 1));
+	else if (a->wcet_factor > 0)
+		printf("\nHeadroom: every wcet can grow by %.1f%%.\n", 100 * (a->wcet_factor - 1));
 }
 
 void findings_print(const struct findings *f)
@@ -120,9 +132,10 @@ void findings_print(const struct findings *f)
 		print_clusters(f);
 	if (!f->plan->admitted)
 		print_advice(f);
-	else if (f->advice.wcet_factor > 0)
-		printf("\nHeadroom: every wcet can grow by %.1f%%.\n",
-		       100 * (f->advice.wcet_factor - 1));
+	else
+		print_headroom(&f->advice);
+	if (f->advice.gave_up)
+		puts("The search gave up in places, so a smaller change, or another, may do.");
 	if (f->forecast.duration_ns)
 		print_forecast(f);
 	if (f->saves_little)

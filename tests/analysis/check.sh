@@ -17,6 +17,7 @@ write_set() {
 write_set 200 xscale 3ms 3ms
 expect_status 0 mora check set.ini --json
 expect_json out '.admitted and .offline_speed == 0.6 and .test == "density" and .headroom == 0.666'
+expect_json out '.headroom_gave_up == false and .energy_is_rough == false'
 expect_json out '.reason == null and .advice == null and (.slowing_pays_little | not)'
 expect_json out '.clusters | length == 1 and .[0].cpus == [200] and .[0].tasks == ["t1", "t2"]'
 expect_json out '.energy_vs_max | .max == 1 and .off < 1 and .mora <= .off and .pace < .off'
@@ -37,6 +38,7 @@ write_set 0-1 xscale 9ms 5ms 4ms
 expect_status 1 mora check set.ini --json
 expect_json out '(.admitted | not) and .test == null and .offline_speed == 1 and .headroom < 0'
 expect_json out '.advice | .cpus == 3 and .settings == ["placement = partitioned", "policy = pace"]'
+expect_json out '.advice.gave_up == false'
 expect_json out '.advice.shrink == {task: "t1", wcet_ns: 6000000, by_ns: 3000000}'
 expect_json out '.energy_vs_max.mora == null and .policies.pace.admitted and .energy_vs_max.pace > 0'
 expect_status 1 mora check set.ini
@@ -75,6 +77,28 @@ mapfile -t wcets < <(seq -f '%gus' 1 1000)
 write_set 0-63 xscale "${wcets[@]}"
 expect_status 0 mora check set.ini --json
 expect_json out '.offline_speed == 1 and (.clusters[0].tasks | length) == 1000'
+
+# large_set PERCENT: 1,000 tasks that only a costly test admits under DM, with their WCETs scaled.
+large_set() {
+	printf '[platform]\ncpus = 0-63\noverhead = 100us\n[scheduler]\npriority = dm\n' >set.ini
+	awk -v percent="$1" 'BEGIN {
+		split("10 20 50 100", periods)
+		for (i = 0; i < 1000; i++)
+			printf "[task t%d]\nwcet = %dns\nperiod = %dms\n", i,
+				periods[i % 4 + 1] * (190 + i * 37 % 383) * percent, periods[i % 4 + 1]
+	}' >>set.ini
+}
+
+# Its headroom is found all the same, and what is left open is said.
+large_set 100
+expect_status 0 mora check set.ini --json
+expect_json out '.test == "rta-lc" and .headroom > 0.1 and .headroom_gave_up and .energy_is_rough'
+expect_status 0 mora check set.ini
+expect_text out 'can grow by at least '
+expect_text out 'These figures are rough'
+large_set 140
+expect_status 1 mora check set.ini --json
+expect_json out '.headroom > -0.25 and .advice.gave_up'
 
 write_set 0 xscale 11ms
 expect_status 2 mora check set.ini --json
