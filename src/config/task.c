@@ -166,6 +166,9 @@ static void check_timing(const struct declared_task *declared, const struct valu
 
 	for (enum key_id id = 0; id < KEY_COUNT; id++)
 		empty &= config_keys[id].section != SECTION_TASK || !values[id].line;
+	/* A header without a name has been told, and is the likely cause of what it lacks. */
+	if (!*name && (empty || no_wcet || !values[KEY_PERIOD].line))
+		return;
 	if (empty) {
 		faults_add(faults, declared->line, "task '%s' is empty: it needs %sa period",
 			   EXCERPT(name), no_wcet ? "a wcet and " : "");

@@ -51,6 +51,8 @@ static const char *const cases[][2] = {
 	{ TASK "[task b]", "4: task 'b' is empty" },
 	{ "[task a]\nwcet = 1ms", "1: task 'a' has no period" },
 	{ "[task a]\nperiod = 1ms", "1: task 'a' has no wcet" },
+	{ "[task]", "1: a task needs a name" },
+	{ "[task]\nwcet = 1ms", "1: a task needs a name" },
 	{ "[task]\nwcet = 1ms\nperiod = 1ms", "1: a task needs a name" },
 	{ "[task vid\xe9o]\nwcet = 1ms\nperiod = 1ms",
 	  "1: task: the name 'vid\\xe9o' is not UTF-8" },
