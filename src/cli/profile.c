@@ -12,6 +12,7 @@
 #include "cli/cli.h"
 #include "cli/private_daemon.h"
 #include "cli/remote.h"
+#include "report/field.h"
 #include "report/profile.h"
 
 static const char help[] =
@@ -69,8 +70,11 @@ static int spawn(char **command, const sigset_t *mask, pid_t *pid)
 	return ret;
 }
 
-/* A request to stop is for the application: we stay, to tell what it did until then. */
-static void await_command(const char *name, pid_t pid, const sigset_t *signals)
+/*
+ * A request to stop is for the application: we stay, to tell what it did until then.
+ * Returns whether it failed by itself.
+ */
+static bool await_command(const char *name, pid_t pid, const sigset_t *signals)
 {
 	bool interrupted = false;
 	int wait_status = 0;
@@ -87,9 +91,10 @@ static void await_command(const char *name, pid_t pid, const sigset_t *signals)
 		cli_warn("%s was ended by: %s", name, strsignal(WTERMSIG(wait_status)));
 	else if (WIFEXITED(wait_status) && WEXITSTATUS(wait_status) != 0)
 		cli_warn("%s exited with status %d", name, WEXITSTATUS(wait_status));
+	return wait_status != 0 && !interrupted;
 }
 
-static enum status run_command(char **command, const char *socket)
+static enum status run_command(char **command, const char *socket, bool *failed)
 {
 	static const int awaited[] = { SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM };
 	sigset_t signals, before;
@@ -108,7 +113,7 @@ static enum status run_command(char **command, const char *socket)
 
 	if (ret != 0)
 		return cli_fail(STATUS_BAD_INPUT, "cannot run %s: %s", command[0], strerror(ret));
-	await_command(command[0], pid, &signals);
+	*failed = await_command(command[0], pid, &signals);
 	return STATUS_OK;
 }
 
@@ -121,7 +126,7 @@ static enum status ask(const char *socket, json_t **status)
 	return STATUS_OK;
 }
 
-static enum status observe(const char *path, char **command, json_t **status)
+static enum status observe(const char *path, char **command, json_t **status, bool *failed)
 {
 	static const char *const arguments[] = { "--profile", NULL };
 	struct private_daemon daemon;
@@ -133,7 +138,7 @@ static enum status observe(const char *path, char **command, json_t **status)
 
 	if (result != STATUS_OK)
 		return result;
-	result = run_command(command, daemon.socket);
+	result = run_command(command, daemon.socket, failed);
 	if (result == STATUS_OK)
 		result = ask(daemon.socket, status);
 
@@ -216,7 +221,7 @@ int cmd_profile(int argc, char **argv)
 	double margin = DEFAULT_MARGIN;
 	const char *socket = NULL;
 	json_t *status = NULL;
-	bool json = false;
+	bool json = false, failed = false;
 	int option;
 
 	while ((option = cli_next_option(argc, argv, known, help)) != -1) {
@@ -236,10 +241,16 @@ int cmd_profile(int argc, char **argv)
 	if (command && socket)
 		return cli_fail(STATUS_BAD_INPUT, "--socket: a command gets a daemon of its own");
 
-	enum status result = command ? observe(path, command, &status) : ask(socket, &status);
+	enum status result =
+		command ? observe(path, command, &status, &failed) : ask(socket, &status);
 
 	if (result == STATUS_OK)
 		result = report(status, margin, json);
+	if (failed && !path && field_int(status, "jobs") == 0)
+		fprintf(stderr,
+			"If %s attaches to a declared task, name the ini file that declares it:\n"
+			"  mora profile FILE -- %s\n",
+			command[0], command[0]);
 	json_decref(status);
 	return result;
 }

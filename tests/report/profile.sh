@@ -51,6 +51,9 @@ expect_text out "[task t]"
 expect_status 2 mora profile plain.ini -- false
 expect_text err "false exited with status 1"
 expect_text err "nothing to profile"
+! grep -q "name the ini file" err || fail "a hint to give the file that was given"
+expect_status 2 mora profile -- false
+expect_text err "name the ini file"
 expect_status 2 mora profile plain.ini -- ./absent
 expect_text err "cannot run ./absent"
 echo "[task bad]" >bad.ini
