@@ -11,6 +11,7 @@
 #include "base/format.h"
 #include "cli/cli.h"
 #include "cli/experiment.h"
+#include "cli/outfile.h"
 
 #define DEFAULT_SETS 200
 #define DEFAULT_DURATION_NS (10 * HYPERPERIOD_NS)
@@ -27,12 +28,13 @@ static const char help[] =
 	"Usage: mora experiment [OPTION]...\n"
 	"Compare the modelled energy of the policies on random task sets, as the MORA paper does.\n"
 	"\n"
-	"  --dmax LIST         greatest density of a task, a row each (0.1,0.2,...,1)\n"
+	"  --dmax LIST         greatest density of a task, a row each (0.1,0.2,...,1);\n"
+	"                      given again, it adds rows, but none twice\n"
 	"  --sets N            task sets in a row (200)\n"
 	"  --duration TIME     simulated time of each set (2s)\n"
 	"  --full              the paper's size: 20000 sets of 20s; it takes hours\n"
 	"  --seed N            (1)\n"
-	"  --policies LIST     of off, mote, mora, moraote and pace (all of them)\n"
+	"  --policies LIST     of max, off, mote, mora, moraote and pace (all but max)\n"
 	"  --priority P        edf or dm (edf)\n"
 	"  --placement P       auto, global or partitioned (auto)\n"
 	"  --sizing S          tests that give a set its CPUs: paper, density or all (paper)\n"
@@ -40,7 +42,7 @@ static const char help[] =
 	"                      density, as the paper does (all)\n"
 	"  --work W            a job's actual work: uniform, wcet or bimodal (uniform)\n"
 	"  --processor MODEL   a built-in power model, or a file (xscale)\n"
-	"  --overhead TIME     of a dispatch with its frequency change (0)\n"
+	"  --overhead TIME     of a dispatch with its frequency change, up to 100ms (0)\n"
 	"  --shared-clock      one clock for all CPUs\n"
 	"  --threads N         the result is the same for any (one for each CPU)\n"
 	"  --output DIR        write results.csv, results.json, ratio.svg and energy.svg there\n"
@@ -101,8 +103,11 @@ static void add_dmax(struct experiment *x, const char *text)
 
 static void add_policy(struct experiment *x, const char *text)
 {
+	enum policy policy = cli_choice("--policies", text, policy_names);
+
 	x->policies[POLICY_MAX] = true;
-	x->policies[cli_choice("--policies", text, policy_names)] = true;
+	x->policies[policy] = true;
+	x->show_max |= policy == POLICY_MAX;
 }
 
 static void add_each(struct experiment *x, char *list,
@@ -263,19 +268,17 @@ static enum status write_files(const char *folder, const struct results *results
 
 		snprintf(path, sizeof(path), "%s/%s", folder, files[i].name);
 
-		FILE *out = fopen(path, "w");
+		struct outfile file = { .path = path };
 
-		if (!out)
-			return cli_fail(STATUS_FAULT, "%s: %s", path, strerror(errno));
+		if (outfile_open(&file) != STATUS_OK)
+			return STATUS_FAULT;
 		if (files[i].write)
-			files[i].write(results, out);
-		else if (json_dumpf(object, out, JSON_INDENT(2) | JSON_REAL_PRECISION(12)) == 0)
-			fputc('\n', out);
-
-		bool failed = ferror(out);
-
-		if (fclose(out) != 0 || failed)
-			return cli_fail(STATUS_FAULT, "%s: %s", path, strerror(errno));
+			files[i].write(results, file.stream);
+		else if (json_dumpf(object, file.stream,
+				    JSON_INDENT(2) | JSON_REAL_PRECISION(12)) == 0)
+			fputc('\n', file.stream);
+		if (outfile_close(&file) != STATUS_OK)
+			return STATUS_FAULT;
 	}
 	return STATUS_OK;
 }

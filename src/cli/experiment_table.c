@@ -37,6 +37,11 @@ static void write_settings(const struct experiment *x, FILE *out)
 		g->shared_clock ? ", one clock" : "");
 }
 
+static bool has_column(const struct experiment *x, enum policy policy)
+{
+	return policy == POLICY_MAX ? x->show_max : x->policies[policy];
+}
+
 static void write_row(const struct experiment *x, const struct experiment_row *row, FILE *out)
 {
 	fprintf(out, "%5g", row->dmax);
@@ -45,8 +50,8 @@ static void write_row(const struct experiment *x, const struct experiment_row *r
 		return;
 	}
 	fprintf(out, " %6.1f %6.1f %6.2f", row->tasks, row->cpus, row->cpus_per_task);
-	for (unsigned policy = POLICY_OFF; policy < POLICY_COUNT; policy++)
-		if (x->policies[policy])
+	for (unsigned policy = 0; policy < POLICY_COUNT; policy++)
+		if (has_column(x, policy))
 			fprintf(out, " %8.1f", 100 * row->outcomes[policy].energy_vs_max);
 	fprintf(out, " %8.1f %7" PRIu64 "\n", 100 * row->bound_vs_max, row_misses(row));
 }
@@ -74,8 +79,8 @@ void results_write_table(const struct results *r, FILE *out)
 {
 	write_settings(r->x, out);
 	fprintf(out, "%5s %6s %6s %6s", "Dmax", "tasks", "CPUs", "m/n");
-	for (unsigned policy = POLICY_OFF; policy < POLICY_COUNT; policy++)
-		if (r->x->policies[policy])
+	for (unsigned policy = 0; policy < POLICY_COUNT; policy++)
+		if (has_column(r->x, policy))
 			fprintf(out, " %8s", policy_names[policy]);
 	fprintf(out, " %8s %7s\n", "bound", "misses");
 	for (unsigned i = 0; i < r->x->nrows; i++)

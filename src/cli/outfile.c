@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -6,56 +9,241 @@
 #include "cli/cli.h"
 #include "cli/outfile.h"
 
+#define MAX_LINKS 40
+
+/* The files that have a temporary one. The list changes only while signals are blocked. */
+static struct outfile *unfinished;
+static pid_t owner;
+
+static void remove_and_die(int signal)
+{
+	/* A forked child has the handler too. */
+	if (getpid() == owner)
+		for (const struct outfile *file = unfinished; file; file = file->next)
+			unlink(file->temporary);
+	raise(signal);
+}
+
+static void catch_fatal_signals(void)
+{
+	static const int fatal[] = { SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ };
+	struct sigaction action = { .sa_handler = remove_and_die, .sa_flags = (int)SA_RESETHAND };
+	struct sigaction old;
+
+	owner = getpid();
+	sigfillset(&action.sa_mask);
+	for (size_t i = 0; i < ARRAY_SIZE(fatal); i++)
+		if (sigaction(fatal[i], NULL, &old) == 0 && old.sa_handler == SIG_DFL)
+			sigaction(fatal[i], &action, NULL);
+}
+
+static void block_signals(sigset_t *before)
+{
+	sigset_t all;
+
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, before);
+}
+
 static enum status cannot_write(const struct outfile *file, enum status status)
 {
 	cli_fail(status, "cannot write %s: %s", file->path, strerror(errno));
 	return status;
 }
 
+/* Makes @out the path of @name, as seen from the folder that holds @path. */
+static bool beside(const char *path, const char *name, char out[PATH_MAX])
+{
+	size_t folder = name[0] == '/' ? 0 : (size_t)(basename(path) - path);
+
+	if (folder + strlen(name) >= PATH_MAX) {
+		errno = ENAMETOOLONG;
+		return false;
+	}
+	memmove(out, path, folder);
+	memcpy(out + folder, name, strlen(name) + 1);
+	return true;
+}
+
+static bool names_descriptor(const char *path)
+{
+	return !strncmp(path, "/dev/fd/", strlen("/dev/fd/")) ||
+	       !strncmp(path, "/proc/", strlen("/proc/"));
+}
+
+/* Unlike realpath(), it also follows a link to a file that is yet to be. */
+static bool follow_links(const char *path, char target[PATH_MAX])
+{
+	char link[PATH_MAX];
+
+	if (!beside("", path, target))
+		return false;
+	for (unsigned i = 0; i < MAX_LINKS; i++) {
+		ssize_t length = readlink(target, link, sizeof(link) - 1);
+
+		if (length < 0 || names_descriptor(target))
+			return true;
+		link[length] = '\0';
+		if (!beside(target, link, target))
+			return false;
+	}
+	errno = ELOOP;
+	return false;
+}
+
+static bool same_inode(const struct stat *a, const struct stat *b)
+{
+	return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+bool outfile_is_stdout(const struct outfile *file)
+{
+	struct stat own, out;
+
+	if (!file->path)
+		return false;
+	if (!strcmp(file->path, "-"))
+		return true;
+	/* Any number of outputs can share /dev/null. */
+	return stat(file->path, &own) == 0 && fstat(STDOUT_FILENO, &out) == 0 &&
+	       same_inode(&own, &out) && (!S_ISCHR(own.st_mode) || isatty(STDOUT_FILENO));
+}
+
+static bool locate(const char *path, char target[PATH_MAX], struct stat *folder)
+{
+	char dot[PATH_MAX];
+
+	return follow_links(path, target) && beside(target, ".", dot) && stat(dot, folder) == 0;
+}
+
 bool outfile_is(const struct outfile *file, const char *path)
 {
+	char own[PATH_MAX], other[PATH_MAX];
 	struct stat a, b;
 
-	return path && stat(file->path, &a) == 0 && stat(path, &b) == 0 && S_ISREG(a.st_mode) &&
-	       a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+	if (!path || !strcmp(file->path, "-"))
+		return false;
+	if (stat(file->path, &a) == 0)
+		return S_ISREG(a.st_mode) && stat(path, &b) == 0 && same_inode(&a, &b);
+	return locate(file->path, own, &a) && locate(path, other, &b) && same_inode(&a, &b) &&
+	       !strcmp(basename(own), basename(other));
+}
+
+static int create_temporary(struct outfile *file)
+{
+	sigset_t before;
+
+	if (!beside(file->target, ".mora-XXXXXX", file->temporary))
+		return -1;
+	catch_fatal_signals();
+	block_signals(&before);
+
+	int fd = mkostemp(file->temporary, O_CLOEXEC);
+
+	if (fd >= 0) {
+		file->next = unfinished;
+		unfinished = file;
+	} else {
+		file->temporary[0] = '\0';
+	}
+	sigprocmask(SIG_SETMASK, &before, NULL);
+	return fd;
+}
+
+/* Gives the temporary file the target's name if @keep, or else removes it. */
+static bool settle_temporary(struct outfile *file, bool keep)
+{
+	struct outfile **link = &unfinished;
+	sigset_t before;
+
+	if (!file->temporary[0])
+		return true;
+	block_signals(&before);
+
+	bool renamed = keep && rename(file->temporary, file->target) == 0;
+	int cause = errno;
+
+	if (!renamed)
+		unlink(file->temporary);
+	while (*link != file)
+		link = &(*link)->next;
+	*link = file->next;
+	file->temporary[0] = '\0';
+	sigprocmask(SIG_SETMASK, &before, NULL);
+	errno = cause;
+	return renamed;
+}
+
+/* As far as we and the file system can, as if the file had been written in place. */
+static void inherit_access(int fd, const struct stat *old)
+{
+	mode_t mask = umask(0), mode = old ? old->st_mode & 0777 : 0666 & ~mask;
+
+	umask(mask);
+	if (old && fchown(fd, old->st_uid, old->st_gid) < 0 &&
+	    fchown(fd, (uid_t)-1, old->st_gid) < 0)
+		mode &= ~(mode_t)S_IRWXG | (mode << 3); /* Our own group gains nothing. */
+	fchmod(fd, mode);
+}
+
+static int open_descriptor(struct outfile *file)
+{
+	struct stat old;
+
+	if (outfile_is_stdout(file))
+		return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+
+	bool exists = stat(file->path, &old) == 0;
+
+	if ((!exists && (errno != ENOENT || !file->path[0])) ||
+	    !follow_links(file->path, file->target))
+		return -1;
+	if (names_descriptor(file->target) || (exists && !S_ISREG(old.st_mode)))
+		return open(file->path, O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY);
+	if (exists && access(file->target, W_OK) < 0)
+		return -1;
+
+	int fd = create_temporary(file);
+
+	if (fd >= 0)
+		inherit_access(fd, exists ? &old : NULL);
+	return fd;
 }
 
 enum status outfile_open(struct outfile *file)
 {
-	FILE *stream = fopen(file->path, "wxe");
+	int fd = open_descriptor(file);
 
-	file->created = stream != NULL;
-	if (!stream && errno == EEXIST)
-		stream = fopen(file->path, "ae");
-	file->stream = stream;
-	return stream ? STATUS_OK : cannot_write(file, STATUS_BAD_INPUT);
-}
-
-enum status outfile_empty(struct outfile *file)
-{
-	/* EINVAL: it is a pipe or a device. */
-	if (ftruncate(fileno(file->stream), 0) < 0 && errno != EINVAL)
-		return cannot_write(file, STATUS_FAULT);
-	return STATUS_OK;
+	if (fd < 0)
+		return cannot_write(file, STATUS_BAD_INPUT);
+	file->stream = fdopen(fd, "w");
+	if (file->stream)
+		return STATUS_OK;
+	cannot_write(file, STATUS_FAULT);
+	close(fd);
+	settle_temporary(file, false);
+	return STATUS_FAULT;
 }
 
 enum status outfile_close(struct outfile *file)
 {
 	FILE *stream = file->stream;
 	bool failed = ferror(stream);
+	enum status status = STATUS_OK;
 
 	file->stream = NULL;
-	if (fclose(stream) != 0)
-		return cannot_write(file, STATUS_FAULT);
-	return failed ? cli_fail(STATUS_FAULT, "cannot write all of %s", file->path) : STATUS_OK;
+	if (fclose(stream) != 0 || (!failed && !settle_temporary(file, true)))
+		status = cannot_write(file, STATUS_FAULT);
+	else if (failed)
+		status = cli_fail(STATUS_FAULT, "cannot write all of %s", file->path);
+	settle_temporary(file, false);
+	return status;
 }
 
 void outfile_discard(struct outfile *file)
 {
-	if (!file->stream)
-		return;
-	fclose(file->stream);
+	if (file->stream)
+		fclose(file->stream);
 	file->stream = NULL;
-	if (file->created)
-		unlink(file->path);
+	settle_temporary(file, false);
 }

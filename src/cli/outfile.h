@@ -1,27 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Files that a command writes. The calls that return a status have said what went wrong. */
+/*
+ * Files that a command writes. A regular file keeps its old contents until the new ones are whole:
+ * they go to a temporary file beside it, which a signal that ends the command removes. Devices,
+ * pipes and open descriptors are written directly, and "-" is standard output.
+ *
+ * The calls that return a status have said what went wrong.
+ */
 #pragma once
 
+#include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
 
 #include "base/error.h"
 
+/* It must stay in place while it is open. */
 struct outfile {
 	const char *path; /* NULL where none is wanted */
 	FILE *stream;
-	bool created;
+	char target[PATH_MAX];	  /* @path, with its links followed */
+	char temporary[PATH_MAX]; /* empty if there is none */
+	struct outfile *next;	  /* that has a temporary file */
 };
 
-/* Whether @path, which may be NULL, names the same regular file. */
+bool outfile_is_stdout(const struct outfile *file);
+
+/* Whether @path, which may be NULL, names the same regular file, even one that is yet to be. */
 bool outfile_is(const struct outfile *file, const char *path);
 
-/* Two steps, so that a command loses no old contents until all of its files have opened. */
 enum status outfile_open(struct outfile *file);
-enum status outfile_empty(struct outfile *file);
 
-/* Reports any error in writing since it was opened. */
+/* Puts the file in its place, unless there was an error in writing since it was opened. */
 enum status outfile_close(struct outfile *file);
 
-/* Closes a file if it is still open, and removes it if it is new. */
+/* Closes a file if it is still open, and leaves what was in its place. */
 void outfile_discard(struct outfile *file);

@@ -26,7 +26,7 @@ static void describe(const char *path, const struct remote_events *ring)
 		last_ns = max64(last_ns, ring->events[i].time_ns);
 		misses += ring->events[i].kind == EVENT_MISS;
 	}
-	fprintf(stderr, "%s: %zu events over %s, with %zu missed deadline%s\n", path, ring->count,
+	fprintf(stderr, "%s: the last %s, with %zu missed deadline%s\n", path,
 		DURATION(max64(last_ns - first_ns, 0)), misses, misses == 1 ? "" : "s");
 }
 
@@ -45,12 +45,10 @@ static enum status save(const json_t *status, const struct remote_events *ring, 
 	enum status result = outfile_open(&file);
 
 	if (result == STATUS_OK)
-		result = outfile_empty(&file);
-	if (result == STATUS_OK)
 		result = write_trace(status, ring, file.stream);
 	if (result == STATUS_OK)
 		result = outfile_close(&file);
-	if (result == STATUS_OK)
+	if (result == STATUS_OK && !outfile_is_stdout(&file))
 		describe(path, ring);
 	outfile_discard(&file);
 	return result;

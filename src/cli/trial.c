@@ -6,6 +6,7 @@
 #include "analysis/planner.h"
 #include "cli/outfile.h"
 #include "cli/trial.h"
+#include "report/backlog.h"
 #include "report/field.h"
 #include "report/summary.h"
 #include "report/text.h"
@@ -21,6 +22,8 @@ enum {
 
 struct outputs {
 	nsec_t origin_ns;
+	bool use_stdout;
+	struct backlog *backlog;
 	struct outfile files[OUTPUT_COUNT];
 	struct writer *writers[OUTPUT_COUNT];
 };
@@ -70,6 +73,17 @@ static nsec_t default_duration(const struct config *config)
 	return ns;
 }
 
+void trial_print_refusal(const struct trial *t, const char *reason)
+{
+	if (!t->options.json)
+		return;
+
+	json_t *object = json_pack("{sb so}", "admitted", false, "reason", text_to_json(reason));
+
+	cli_print_json(object);
+	json_decref(object);
+}
+
 static enum status admit(struct trial *t)
 {
 	t->plan = plan_make(&t->config.model);
@@ -81,6 +95,7 @@ static enum status admit(struct trial *t)
 		struct error why;
 
 		plan_explain_refusal(&t->config.model, t->plan, &why);
+		trial_print_refusal(t, why.text);
 		return cli_fail(
 			STATUS_UNSCHEDULABLE,
 			"%s: not admitted: %s\n"
@@ -96,6 +111,13 @@ static enum status open_distinct(struct trial *t, unsigned index)
 {
 	struct outfile *file = &t->outputs->files[index];
 
+	if (outfile_is_stdout(file)) {
+		if (t->options.json || t->outputs->use_stdout)
+			return cli_fail(STATUS_BAD_INPUT,
+					"cannot write %s: standard output is taken by %s",
+					file->path, t->options.json ? "--json" : "another output");
+		t->outputs->use_stdout = true;
+	}
 	if (outfile_is(file, t->path))
 		return cli_fail(STATUS_BAD_INPUT, "cannot write %s: it is the input", file->path);
 	for (unsigned i = 0; i < index; i++)
@@ -121,9 +143,6 @@ static enum status open_outputs(struct trial *t)
 	for (unsigned i = 0; i < OUTPUT_COUNT && status == STATUS_OK; i++)
 		if (t->outputs->files[i].path)
 			status = open_distinct(t, i);
-	for (unsigned i = 0; i < OUTPUT_COUNT && status == STATUS_OK; i++)
-		if (t->outputs->files[i].path)
-			status = outfile_empty(&t->outputs->files[i]);
 	return status;
 }
 
@@ -147,6 +166,15 @@ enum status trial_open(struct trial *t, const struct trial_options *options, con
 	return status;
 }
 
+static void write_event(void *context, const struct event *event)
+{
+	struct outputs *o = context;
+
+	for (unsigned i = 0; i < OUTPUT_COUNT; i++)
+		if (o->writers[i])
+			writer_take(o->writers[i], event);
+}
+
 enum status trial_start(struct trial *t, const json_t *status, nsec_t origin_ns)
 {
 	static const struct format *const formats[OUTPUT_COUNT] = {
@@ -161,6 +189,11 @@ enum status trial_start(struct trial *t, const json_t *status, nsec_t origin_ns)
 	if (!o)
 		return STATUS_OK;
 	o->origin_ns = origin_ns;
+	o->backlog = backlog_create(&t->config.model,
+				    status ? field_bool(status, "admitted") : t->plan->admitted,
+				    (struct event_sink){ write_event, o });
+	if (!o->backlog)
+		return out_of_memory();
 	for (unsigned i = 0; i < OUTPUT_COUNT; i++) {
 		if (!o->files[i].stream)
 			continue;
@@ -185,9 +218,7 @@ void trial_take(void *context, const struct event *event)
 		return;
 	if (own.task >= 0)
 		own.serial = t->config.model.tasks[own.task].serial;
-	for (unsigned i = 0; i < OUTPUT_COUNT; i++)
-		if (o->writers[i])
-			writer_take(o->writers[i], &own);
+	backlog_take(o->backlog, &own);
 }
 
 /* The same jobs under @policy, in virtual time. Returns NULL if memory is short. */
@@ -251,7 +282,7 @@ static json_t *extend_for_page(const struct trial *t, json_t *summary)
 static enum status finish_output(struct trial *t, unsigned index, json_t *summary)
 {
 	json_t *data = index == OUTPUT_REPORT ? extend_for_page(t, summary) : json_incref(summary);
-	nsec_t end_ns = field_int(summary, "duration_ns");
+	nsec_t end_ns = max64(0, min64(field_int(summary, "duration_ns"), t->options.duration_ns));
 	int ret = data ? writer_finish(t->outputs->writers[index], end_ns, data) : -ENOMEM;
 
 	json_decref(data);
@@ -265,6 +296,9 @@ enum status trial_finish(struct trial *t, json_t *summary)
 	if (status != STATUS_OK)
 		return status;
 
+	if (t->outputs)
+		backlog_finish(t->outputs->backlog, summary);
+
 	/* One file that fails costs neither the others nor the figures of a long run. */
 	for (unsigned i = 0; t->outputs && i < OUTPUT_COUNT; i++)
 		if (t->outputs->writers[i] && finish_output(t, i, summary) != STATUS_OK)
@@ -272,7 +306,7 @@ enum status trial_finish(struct trial *t, json_t *summary)
 	if (t->options.json)
 		cli_print_json(summary);
 	else
-		summary_print(summary, stdout);
+		summary_print(summary, t->outputs && t->outputs->use_stdout ? stderr : stdout);
 	if (status == STATUS_OK && field_int(summary, "deadline_misses") > 0)
 		return STATUS_UNSCHEDULABLE;
 	return status;
@@ -284,6 +318,8 @@ void trial_close(struct trial *t)
 		writer_destroy(t->outputs->writers[i]);
 		outfile_discard(&t->outputs->files[i]);
 	}
+	if (t->outputs)
+		backlog_destroy(t->outputs->backlog);
 	free(t->outputs);
 	free(t->plan);
 	config_free(&t->config);

@@ -27,7 +27,8 @@
 	"  --segments FILE   write each stretch that a job ran, as CSV\n"                   \
 	"  --trace FILE      write a Chrome trace, which Perfetto opens\n"                  \
 	"  --report FILE     write the schedule and the energy as one HTML page\n"          \
-	"  --json            print one JSON object instead of the table\n"
+	"  --json            print one JSON object instead of the table\n"                  \
+	"An output FILE of - is standard output; the table then goes to standard error.\n"
 
 struct trial_options {
 	nsec_t duration_ns; /* 0 for the default */
@@ -58,6 +59,9 @@ void trial_option(struct trial_options *options, int option, const char *value);
  */
 enum status trial_open(struct trial *trial, const struct trial_options *options, const char *path);
 
+/* With --json, prints the object that stands for a set which is not admitted. */
+void trial_print_refusal(const struct trial *trial, const char *reason);
+
 /*
  * Sets the instant that is time 0. A live run passes its daemon's @status, whose platform then
  * replaces the file's; a simulation passes NULL.
@@ -72,6 +76,7 @@ void trial_take(void *context, const struct event *event);
 
 /*
  * Adds the seed and the simulated baseline to @summary, completes the files, and prints it.
+ * A run that was cut short first lowers the duration in its options.
  * A missed deadline gives STATUS_UNSCHEDULABLE. NULL stands for a lack of memory.
  */
 enum status trial_finish(struct trial *trial, json_t *summary);

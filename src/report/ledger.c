@@ -56,12 +56,20 @@ void ledger_set_window(struct ledger *ledger, nsec_t from_ns, nsec_t until_ns)
 			ledger->tasks[i].energy_mj = 0;
 }
 
+static void note_slack(struct ledger_task *task, nsec_t slack_ns)
+{
+	task->least_slack_ns = min64(task->least_slack_ns, slack_ns);
+}
+
 static struct ledger_cpu *settle_cpu(struct ledger *ledger, unsigned index, nsec_t now_ns)
 {
 	struct ledger_cpu *cpu = &ledger->cpus[index];
 	nsec_t span_ns = min64(now_ns, ledger->until_ns) - max64(cpu->since_ns, ledger->from_ns);
 
 	cpu->since_ns = max64(cpu->since_ns, now_ns);
+	if (cpu->task != NONE && ledger->tasks[cpu->task].overdue)
+		note_slack(&ledger->tasks[cpu->task],
+			   ledger->tasks[cpu->task].deadline_ns - now_ns);
 	if (span_ns <= 0)
 		return cpu;
 
@@ -114,20 +122,24 @@ static void take_task_event(struct ledger *ledger, struct ledger_task *task,
 		break;
 	case EVENT_RELEASE:
 		task->deadline_ns = event->value;
+		task->overdue = false;
 		task->jobs++;
 		ledger->jobs++;
 		break;
 	case EVENT_COMPLETE:
 		task->completed++;
 		histogram_add(&task->work, event->value);
-		task->least_slack_ns =
-			min64(task->least_slack_ns, task->deadline_ns - event->time_ns);
+		task->overdue = false;
+		note_slack(task, task->deadline_ns - event->time_ns);
 		break;
 	case EVENT_OVERRUN:
 		task->overruns++;
 		ledger->overruns++;
 		break;
 	case EVENT_MISS:
+		/* A job that is unfinished at its deadline ends a nanosecond late at best. */
+		note_slack(task, min64(event->value - event->time_ns, -1));
+		task->overdue = true;
 		task->misses++;
 		ledger->misses++;
 		ledger->misses_by_cause[event->detail]++;

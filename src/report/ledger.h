@@ -11,8 +11,9 @@ struct ledger_task {
 	uint64_t completed;
 	uint64_t misses;
 	uint64_t overruns;
-	nsec_t least_slack_ns; /* deadline less completion; NEVER before the first */
+	nsec_t least_slack_ns; /* deadline less completion, or less the present while overdue */
 	nsec_t deadline_ns;    /* of its latest job */
+	bool overdue;	       /* that job has missed, and is not complete */
 	double energy_factor;
 	double energy_mj;      /* modelled, while its jobs held a CPU */
 	struct histogram work; /* of its completed jobs */

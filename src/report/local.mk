@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 libinternal_a_SOURCES += \
+	src/report/backlog.c src/report/backlog.h \
 	src/report/csv.c \
 	src/report/field.h \
 	src/report/histogram.c src/report/histogram.h \

@@ -50,24 +50,46 @@ static void take_segment(struct writer *w, const struct segment *segment)
 	keep((struct page *)w, (struct item){ .is_segment = true, .segment = *segment });
 }
 
+/* Keeps the earliest, in order: the miss of a job that waited behind another is told late. */
+static void list_miss(struct page *p, const struct event *miss)
+{
+	unsigned at = p->nmisses;
+
+	if (p->nmisses == 0)
+		p->count_at_first_miss = p->count;
+	p->nmisses += p->nmisses < LISTED_MISSES;
+	for (; at > 0 && p->misses[at - 1].value > miss->value; at--)
+		if (at < LISTED_MISSES)
+			p->misses[at] = p->misses[at - 1];
+	if (at < LISTED_MISSES)
+		p->misses[at] = *miss;
+}
+
+/* The schedules leave a part of the ring to the misses of a backlog, which come after them. */
+static bool has_enough(const struct page *p, const struct event *event)
+{
+	uint64_t since_miss = p->nmisses ? p->count - p->count_at_first_miss : 0;
+
+	if (event->time_ns <= p->from_ns)
+		return false;
+	if (event->kind == EVENT_MISS)
+		return since_miss >= KEPT_ITEMS * 7 / 8;
+	return (event->kind == EVENT_DISPATCH || event->kind == EVENT_OFFLINE) &&
+	       p->count >= KEPT_ITEMS * 3 / 4 && since_miss >= KEPT_ITEMS / 4;
+}
+
 static void take_event(struct writer *w, const struct event *event)
 {
 	struct page *p = (struct page *)w;
 
-	if (event->kind == EVENT_MISS && p->nmisses < LISTED_MISSES) {
-		if (p->nmisses == 0)
-			p->count_at_first_miss = p->count;
-		p->misses[p->nmisses++] = *event;
-	}
+	if (event->kind == EVENT_MISS)
+		list_miss(p, event);
 	if (event->time_ns > w->stop_ns)
 		return;
 	if (event->kind == EVENT_RELEASE || event->kind == EVENT_OVERRUN ||
 	    event->kind == EVENT_MISS)
 		keep(p, (struct item){ .event = *event });
-
-	/* Only a dispatch is sure to tell the present time. */
-	if (event->kind == EVENT_DISPATCH && p->nmisses && p->count >= KEPT_ITEMS * 3 / 4 &&
-	    p->count - p->count_at_first_miss >= KEPT_ITEMS / 4)
+	if (has_enough(p, event))
 		w->stop_ns = event->time_ns;
 }
 

@@ -112,7 +112,9 @@ static json_t *describe_task(const struct model *model, const struct ledger *led
 	put(&out, "deadline_misses", count(account->misses));
 	put(&out, "overruns", count(account->overruns));
 	put(&out, "least_slack_ns",
-	    account->completed ? json_integer(account->least_slack_ns) : json_null());
+	    account->completed || account->least_slack_ns < 0
+		    ? json_integer(account->least_slack_ns)
+		    : json_null());
 	put(&out, "energy_mj", json_real(account->energy_mj));
 	put(&out, "work", histogram_to_json(&account->work));
 	return out;

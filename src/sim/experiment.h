@@ -11,6 +11,7 @@ struct experiment {
 	enum placement placement;
 	bool density_speeds;	     /* see struct plan_request */
 	bool policies[POLICY_COUNT]; /* `max`, the baseline, runs in any case */
+	bool show_max;		     /* it was asked for, and is not only the baseline */
 	unsigned sets;		     /* in each row, spread over the bands of density */
 	uint64_t seed;
 	unsigned threads;

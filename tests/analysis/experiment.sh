@@ -80,3 +80,8 @@ done <<-EOF
 	--output absent/results
 EOF
 expect_status 2 mora experiment extra
+
+# The baseline has a column where it is asked for.
+expect_status 0 mora experiment --dmax 1 --sets 1 --policies max
+grep -Eq 'm/n +max +bound' out || fail "no column for max: $(cat out)"
+expect_text out ' 100.0 '

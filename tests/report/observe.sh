@@ -68,7 +68,7 @@ if grep -Ev -e '^# (HELP|TYPE) mora_' -e "$sample" out; then
 fi
 
 expect_status 0 mora trace saved.json
-expect_text err "missed deadline"
+grep -Eq '^saved.json: the last [0-9.]+ .?s, with [0-9]+ missed deadline' err || fail "$(cat err)"
 expect_json saved.json ".traceEvents | any(.args.cause // \"\" | test(\"^($cause)\$\"))
 	and (map(select(.ph == \"X\" and .pid == 2).name) | unique ==
 		[\"(a task that left)\", \"say \\\"\\\\hi\\\" <é>\"])"

@@ -58,6 +58,25 @@ expect_json late.json 'def ns: . * 1000 | floor; .traceEvents |
 	and (map(select(.ph == "X")) | group_by(.tid) | all(sort_by(.ts) | . as $s |
 		all(range(1; length); ($s[. - 1] | (.ts | ns) + (.dur | ns)) <= ($s[.].ts | ns))))'
 
+# Jobs that wait behind an unfinished one have their marks too, and the slack shows the miss.
+printf '[platform]\ncpus = 0\noverhead = 0\n' >stuck.ini
+printf '[task %s]\nwcet = 10ms\nperiod = 100ms\nactual = %s\n' a '5ms, 600s' b 600s >>stuck.ini
+expect_status 1 mora simulate stuck.ini --duration 1s --json --trace stuck.json --report stuck.html
+expect_json out '[.tasks[].deadline_misses] == [9, 10] and .misses_by_cause.overrun == 19
+	and all(.tasks[]; .least_slack_ns < -7e8)'
+expect_json stuck.json '[.traceEvents[] | select(.name == "miss: overrun")] | group_by(.tid) |
+	map(map(.args | [.job, .deadline_ns])) == [[range(1; 10) | [., (. + 1) * 1e8]],
+		[range(10) | [., (. + 1) * 1e8]]]'
+page_data stuck.html >data.json
+expect_json data.json '(.misses | length == 19 and map(.[4]) == (map(.[4]) | sort))
+	and (.items | map(select(.[0] == "m")) | length) == 19'
+
+# More of them than the picture holds do not push the first out of it.
+sed -i 's/10ms/10us/; s/100ms/1ms/; s/5ms, //' stuck.ini
+expect_status 1 mora simulate stuck.ini --duration 20s --report stuck.html
+page_data stuck.html >data.json
+expect_json data.json '.from_ns == 0 and .until_ns > 1e9 and .misses[-1][4] == 50e6'
+
 names=('a,b' 'say "hi"' '</script><b>&amp;' '<!--<script>' 'back\slash' '=1+1' '+a' '-a' '@DATA@'
 	"'a" 'a;=b' 'vidéo 映像 🎥' '%s%n')
 printf '[platform]\ncpus = 0\n' >'<i>.ini'

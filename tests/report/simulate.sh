@@ -81,11 +81,15 @@ for policy in max off mote mora moraote pace; do
 done
 
 # A set that is not admitted is refused, and leaves no file.
-printf '[platform]\ncpus = 0\n' >heavy.ini
+printf '[platform]\ncpus = 0\noverhead = 0\n' >heavy.ini
 printf '[task %s]\nwcet = 6ms\nperiod = 10ms\nactual = 6ms\n' a b >>heavy.ini
 expect_status 1 mora simulate heavy.ini --segments heavy.csv
 expect_text err "not admitted"
 [[ ! -s out && ! -e heavy.csv ]] || fail "a refused set ran"
+for command in simulate run; do
+	expect_status 1 mora $command heavy.ini --json
+	expect_json out '. == {admitted: false, reason: "the tasks need 1.2 CPUs, and there is only 1"}'
+done
 
 printf '[scheduler]\nadmission = off\n' >>heavy.ini
 expect_status 1 mora simulate heavy.ini --json
@@ -106,6 +110,8 @@ expect_status 2 mora simulate work.ini --segments kept.csv --trace new.json --re
 expect_text err "no/such.html: No such file"
 expect_status 2 mora simulate work.ini --segments kept.csv --trace ./kept.csv
 expect_text err "two outputs"
+expect_status 2 mora simulate work.ini --segments new.json --trace ./new.json
+expect_text err "two outputs"
 expect_status 2 mora simulate work.ini --report work.ini
 expect_text err "it is the input"
 [[ $(cat kept.csv) == precious && ! -e new.json && -s work.ini ]] || fail "a file was changed"
@@ -113,6 +119,46 @@ expect_text err "it is the input"
 # A longer file is replaced, not overwritten in part.
 expect_status 0 mora simulate "$paper" --duration 10ms --segments work.csv
 cmp work.csv paper.csv
+
+# A file keeps its mode, and a link stays one, also where its file is yet to be.
+chmod 640 work.csv
+mkdir links
+ln -s ../work.csv links/old
+ln -s new.json links/new
+(umask 022 && mora simulate work.ini --segments links/old --trace links/new >out)
+[[ -L links/old && -L links/new && $(stat -c %a work.csv links/new.json | xargs) == "640 644" ]] ||
+	fail "$(ls -l work.csv links)"
+expect_text work.csv "4,a,0,"
+
+# A signal leaves the old files, and no other.
+mkdir cut
+mkfifo pipe
+echo precious >cut/kept.csv
+for signal in INT TERM HUP; do
+	env --default-signal mora simulate work.ini --duration 3600s --policy pace \
+		--segments cut/kept.csv --trace pipe --report cut/new.html >out 2>err &
+	pid=$! status=0
+	# It is under way once it writes, and cannot end while the pipe is not read.
+	exec 3<pipe
+	read -ru 3
+	kill -$signal $pid
+	wait $pid || status=$?
+	exec 3<&-
+	[[ $status == $((128 + $(kill -l $signal))) && $(ls -A cut) == kept.csv &&
+		$(cat cut/kept.csv) == precious ]] || fail "after SIG$signal, $status: $(ls -lA cut)"
+done
+
+# Standard output holds one thing only.
+for name in - /dev/stdout; do
+	expect_status 0 mora simulate "$paper" --duration 10ms --segments $name
+	cmp out paper.csv
+	expect_text err "at full speed"
+	expect_status 2 mora simulate work.ini --trace $name --json
+	expect_text err "standard output is taken by --json"
+	expect_status 2 mora simulate work.ini --segments - --report $name
+	[[ ! -s out && ! -e - ]] || fail "output after a refusal"
+done
+mora simulate work.ini --segments /dev/null --json >/dev/null
 
 for output in --segments --trace --report; do
 	expect_status 3 mora simulate work.ini $output /dev/full

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "core/agenda.h"
+#include "report/backlog.h"
+#include "report/field.h"
+
+struct queue {
+	uint64_t job;	     /* the first that has neither completed nor missed */
+	nsec_t deadline_ns;  /* of that job; NEVER before the task's first release */
+	nsec_t completed_ns; /* when the task last completed a job */
+	int64_t unmarked;    /* misses: less those passed on, and at the end plus those counted */
+	uint64_t released;   /* by the summary */
+	bool overran;
+};
+
+struct backlog {
+	const struct model *model;
+	bool admitted;
+	struct event_sink sink;
+	struct agenda deadlines;
+	struct queue queues[];
+};
+
+struct backlog *backlog_create(const struct model *model, bool admitted, struct event_sink sink)
+{
+	struct backlog *b = calloc(1, sizeof(*b) + model->ntasks * sizeof(b->queues[0]));
+
+	if (!b)
+		return NULL;
+	b->model = model;
+	b->admitted = admitted;
+	b->sink = sink;
+	for (unsigned i = 0; i < model->ntasks; i++)
+		b->queues[i].deadline_ns = NEVER;
+	if (agenda_init(&b->deadlines, model->ntasks))
+		return b;
+	backlog_destroy(b);
+	return NULL;
+}
+
+void backlog_destroy(struct backlog *b)
+{
+	if (!b)
+		return;
+	agenda_free(&b->deadlines);
+	free(b);
+}
+
+static void step(struct backlog *b, unsigned task)
+{
+	b->queues[task].job++;
+	b->queues[task].deadline_ns += b->model->tasks[task].period_ns;
+}
+
+/* The cause is the one under which the daemon and the simulator count such a job. */
+static void mark(struct backlog *b, unsigned task)
+{
+	struct queue *q = &b->queues[task];
+	enum miss_cause blameless = b->admitted ? MISS_LATE_DISPATCHER : MISS_NOT_ADMITTED;
+	struct event miss = {
+		.kind = EVENT_MISS,
+		.time_ns = q->deadline_ns,
+		.value = q->deadline_ns,
+		.job = q->job,
+		.serial = b->model->tasks[task].serial,
+		.task = (int16_t)task,
+		.cpu = NONE,
+		.detail = (uint8_t)(q->overran ? MISS_OVERRUN : blameless),
+	};
+
+	b->sink.take(b->sink.context, &miss);
+	q->unmarked--;
+	step(b, task);
+}
+
+static void follow(struct backlog *b, unsigned task, const struct event *event)
+{
+	struct queue *q = &b->queues[task];
+
+	if (event->kind == EVENT_RELEASE) {
+		/* Events that were lost leave a gap too, but not behind so late a job. */
+		while (q->job < event->job && q->deadline_ns <= q->completed_ns)
+			mark(b, task);
+		q->job = event->job;
+		q->deadline_ns = event->value;
+	}
+	if (event->kind == EVENT_COMPLETE)
+		q->completed_ns = event->time_ns;
+	q->overran |= event->kind == EVENT_OVERRUN;
+	q->unmarked -= event->kind == EVENT_MISS;
+	if ((event->kind == EVENT_COMPLETE || event->kind == EVENT_MISS) && event->job == q->job &&
+	    q->deadline_ns != NEVER)
+		step(b, task);
+}
+
+void backlog_take(struct backlog *b, const struct event *event)
+{
+	if (event->task >= 0 && (unsigned)event->task < b->model->ntasks)
+		follow(b, (unsigned)event->task, event);
+	b->sink.take(b->sink.context, event);
+}
+
+static void await_deadline(struct backlog *b, unsigned task)
+{
+	const struct queue *q = &b->queues[task];
+
+	if (q->unmarked > 0 && q->job < q->released)
+		agenda_set(&b->deadlines, task, q->deadline_ns);
+}
+
+void backlog_finish(struct backlog *b, const json_t *summary)
+{
+	const json_t *in;
+	size_t i;
+
+	json_array_foreach(json_object_get(summary, "tasks"), i, in) {
+		int64_t task = field_int(in, "index");
+
+		if (task < 0 || task >= b->model->ntasks)
+			continue;
+		b->queues[task].unmarked += field_int(in, "deadline_misses");
+		b->queues[task].released = (uint64_t)field_int(in, "jobs");
+		b->queues[task].overran |= field_int(in, "overruns") > 0;
+		await_deadline(b, (unsigned)task);
+	}
+	while (agenda_next(&b->deadlines) != NEVER) {
+		unsigned task = agenda_pop(&b->deadlines).task;
+
+		mark(b, task);
+		await_deadline(b, task);
+	}
+}
