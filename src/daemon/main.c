@@ -147,8 +147,7 @@ int main(int argc, char **argv)
 	bool restore = parse_options(argc, argv, &options);
 	struct error err;
 
-	/* Jansson would read /dev/urandom, which can spin for seconds early in a boot. It hashes
-	 * only our own keys. */
+	/* It hashes only our own keys, and would wait for entropy early in a boot. */
 	json_object_seed(1);
 	block_signals();
 	if (restore) {

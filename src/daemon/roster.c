@@ -96,6 +96,12 @@ static void propose(struct daemon *d, struct roster *roster, bool at_once)
 		d->current = roster;
 		return;
 	}
+	if (d->proposed)
+		roster_settle(d, dispatcher_plan(d->dispatcher));
+
+	/* A plan that is not admitted has no promise to keep, and may never come to a safe instant.
+	 */
+	at_once |= !d->current->plan->admitted;
 	roster_settle(d, dispatcher_propose(d->dispatcher, roster->plan, at_once));
 	roster_free(d->proposed);
 	d->proposed = roster;
@@ -131,12 +137,7 @@ int roster_change(struct daemon *d, enum change change, struct error *err)
 		return error_set(err, -ENOSPC, "not admitted: %s", why.text);
 	}
 	tell_admission(d, roster, &why);
-
-	/* An overloaded plan has no promise to keep, and may never come to a safe instant. */
-	bool hopeless =
-		change == CHANGE_MACHINE_BETTER && d->current && !d->current->plan->admitted;
-
-	propose(d, roster, change == CHANGE_MACHINE_WORSE || hopeless);
+	propose(d, roster, change == CHANGE_MACHINE_WORSE);
 	return 0;
 }
 

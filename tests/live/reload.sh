@@ -59,3 +59,15 @@ eventually status_is '[.tasks[].name] == ["witness"]'
 
 stop_witness
 stop_daemon
+
+echo "A file that ends an overload takes effect, though no job is on time."
+printf '[platform]\ncpus = 0\nbackend = emulated\n[scheduler]\nadmission = off\n' >mora.ini
+printf '[task %s]\nwcet = 80ms\nperiod = 100ms\narrival = periodic\n' a b >>mora.ini
+start_daemon
+start_actor a attach a jobs 0 70ms
+start_actor b attach b jobs 0 70ms
+eventually status_is '.admitted == false and .deadline_misses > 4'
+sed -i 's/100ms/400ms/' mora.ini
+expect_reload 'reloaded mora.ini'
+eventually status_is '.admitted'
+stop_daemon
