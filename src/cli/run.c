@@ -149,6 +149,9 @@ static enum status run_live(struct run *run, json_t **summary)
 				    policy_names[run->trial.config.model.scheduler.policy], NULL };
 	enum status status = private_daemon_start(&run->daemon, run->trial.path, arguments);
 
+	if (status == STATUS_UNSCHEDULABLE)
+		trial_print_refusal(&run->trial,
+				    "the daemon does not admit it on this machine's CPUs");
 	if (status != STATUS_OK)
 		return status;
 	status = run_clients_start(&run->clients, &run->trial, run->daemon.socket);
