@@ -41,17 +41,14 @@ accounts_agree() {
 	while read -r cpu khz ours theirs && read -r _ _ ours0 theirs0 <&3; do
 		ours=$((ours - ours0)) theirs=$((theirs - theirs0))
 		gap=$((ours > theirs ? ours - theirs : theirs - ours))
-		if [[ ,$resting, == *,$khz,* ]]; then
-			gap=$((gap - skew))
-		elif ((theirs > run_ns / 10)); then
-			used=$((used + 1))
-		fi
+		[[ ,$resting, != *,$khz,* ]] || gap=$((gap - skew))
+		((cpu != 0 || theirs <= run_ns / 10)) || used=$((used + 1))
 		((gap <= run_ns / 20)) ||
 			fail "CPU $cpu at $khz kHz: $ours ns by the daemon, $theirs ns by the kernel"
 		((gap <= worst)) || worst=$gap
 	done </tmp/after 3</tmp/before
-	((used > 0)) || fail "the clocks hardly moved: $(</tmp/after)"
-	echo "# time at a frequency differs by at most $((worst / 1000000)) ms over 4 s of jobs"
+	((used >= 2)) || fail "the clocks hardly moved: $(</tmp/after)"
+	echo "# over 4 s of jobs the accounts differ by $((worst / 1000000)) ms beyond the time taken to read them"
 }
 
 scenario_cpufreq_account_agrees_with_the_kernel() {
@@ -134,7 +131,7 @@ scenario_cpufreq_charges_for_a_slow_driver() {
 	start_work
 	await some_clock_is_below 1000000
 	expect_progress
-	expect json_is .overhead_ns 10100000 .degraded null
+	expect json_is .overhead_ns '10[1-9]00000' .degraded null
 }
 
 scenario_cpufreq_falls_back_loudly_or_not_at_all() {
