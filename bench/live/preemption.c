@@ -73,7 +73,7 @@ static nsec_t last_dispatch_before(const struct remote_events *history, nsec_t t
 static void time_daemon(nsec_t *samples)
 {
 	struct mora_task *low = make_task("low", 2 * NSEC_PER_SEC, 20 * NSEC_PER_SEC);
-	struct mora_task *high = make_task("high", 500 * NSEC_PER_USEC, GAP_NS / 2);
+	struct mora_task *high = make_task("high", 300 * NSEC_PER_USEC, GAP_NS / 2);
 	pthread_t threads[] = { start_thread(spin, low), start_thread(preempt, high) };
 	struct remote_events history;
 	struct error err;
