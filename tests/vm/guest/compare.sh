@@ -10,7 +10,8 @@ duration=10s
 overhead=500us
 margin=1ms
 
-# At top speed a reservation costs no energy, and a larger one rides out the emulator's stalls.
+# A larger reservation rides out most of the emulator's stalls. At top speed it costs no energy.
+wide_overhead=3ms
 wide_margin=6ms
 
 # stretched FILE FACTOR: the tasks of a shipped set, slow enough for emulation.
@@ -84,8 +85,15 @@ warm_up() {
 	systemctl stop morad
 }
 
+# measure_morad SET POLICY OVERHEAD
+measure_morad() {
+	configure '[platform]' 'processor = xscale' "overhead = $3" '[scheduler]' "policy = $2" "$("set_$1")"
+	systemctl restart morad
+	measure "$1" "morad, $2, overhead $3"
+}
+
 compare() {
-	local name=${1#set_} baseline_mj='' policy
+	local name=${1#set_} baseline_mj=''
 	load_driver scale_key="$(address_of arch_scale_freq_key)" \
 		scale_variable="$(address_of arch_freq_scale)"
 	warm_up
@@ -100,10 +108,7 @@ compare() {
 
 	set_governor performance
 	remember_machine
-	for policy in mora pace; do
-		configure '[platform]' 'processor = xscale' "overhead = $overhead" \
-			'[scheduler]' "policy = $policy" "$($1)"
-		systemctl restart morad
-		measure "$name" "morad, $policy"
-	done
+	measure_morad "$name" mora $overhead
+	measure_morad "$name" pace $overhead
+	measure_morad "$name" pace $wide_overhead
 }
