@@ -93,6 +93,7 @@ static bool draft_init(struct draft *d, const struct model *model, unsigned test
 	d->plan->priority = model->scheduler.priority;
 	d->plan->policy = model->scheduler.policy;
 	d->plan->overhead_ns = model->platform.overhead_ns;
+	d->plan->margin_ns = model->scheduler.margin_ns;
 	d->plan->ntasks = model->ntasks;
 	for (unsigned i = 0; i < model->ntasks; i++) {
 		const struct task *t = &model->tasks[i];

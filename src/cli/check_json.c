@@ -109,11 +109,12 @@ json_t *findings_to_json(const struct findings *f)
 	const struct plan *plan = f->plan;
 	json_t *clusters = json_array();
 	json_t *out = json_pack(
-		"{sb sf ss? ss? sb ss ss ss sI}", "admitted", plan->admitted, "offline_speed",
+		"{sb sf ss? ss? sb ss ss ss sI sI}", "admitted", plan->admitted, "offline_speed",
 		plan_offline_speed(plan), "test", leading_test(plan), "reason",
 		plan->admitted ? NULL : f->reason.text, "gave_up", f->gave_up, "policy",
 		policy_names[plan->policy], "priority", priority_names[plan->priority], "placement",
-		placement_names[plan->placement], "overhead_ns", (json_int_t)plan->overhead_ns);
+		placement_names[plan->placement], "overhead_ns", (json_int_t)plan->overhead_ns,
+		"margin_ns", (json_int_t)plan->margin_ns);
 
 	for (unsigned cluster = 0; cluster < plan->nclusters; cluster++)
 		clusters = plus(clusters, describe_cluster(f, cluster));

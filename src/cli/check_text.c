@@ -22,10 +22,13 @@ static void print_verdict(const struct findings *f)
 	if (!plan->admitted && !f->config->admission)
 		puts("With admission = off it runs all the same, and may miss deadlines.");
 
-	printf("%u task%s, policy %s, %s %s, overhead %s\n", model->ntasks,
+	printf("%u task%s, policy %s, %s %s, overhead %s", model->ntasks,
 	       model->ntasks == 1 ? "" : "s", policy_names[plan->policy],
 	       placement_names[plan->placement], plan->priority == PRIORITY_EDF ? "EDF" : "DM",
 	       DURATION(plan->overhead_ns));
+	if (plan->margin_ns)
+		printf(", margin %s", DURATION(plan->margin_ns));
+	putchar('\n');
 }
 
 static void print_cluster(const struct findings *f, unsigned cluster)

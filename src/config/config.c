@@ -177,6 +177,7 @@ static void apply_settings(struct config *config, const struct value *v)
 		.policy = v[KEY_POLICY].choice,
 		.placement = v[KEY_PLACEMENT].choice,
 		.offline_speed = v[KEY_OFFLINE_SPEED].automatic ? 0 : v[KEY_OFFLINE_SPEED].real,
+		.margin_ns = v[KEY_MARGIN].ns,
 	};
 	config->limits = (struct limits){
 		.clients = (unsigned)v[KEY_CLIENTS].count,

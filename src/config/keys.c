@@ -34,6 +34,7 @@ const struct key config_keys[KEY_COUNT] = {
 	[KEY_POLICY] = CHOICE(SCHEDULER, "policy", "mora", policy_names),
 	[KEY_PLACEMENT] = CHOICE(SCHEDULER, "placement", "auto", placement_names),
 	[KEY_OFFLINE_SPEED] = KEY(SCHEDULER, "offline_speed", POSITIVE_REAL, "auto", 0, 1),
+	[KEY_MARGIN] = KEY(SCHEDULER, "margin", DURATION, "0", 0, NSEC_PER_SEC),
 	[KEY_ADMISSION] = CHOICE(SCHEDULER, "admission", "on", admission_names),
 	[KEY_SCHEDULING] = CHOICE(SCHEDULER, "scheduling", "auto", scheduling_names),
 

@@ -19,6 +19,7 @@ void budget_grant(const struct engine *e, struct job *job, nsec_t due_ns)
 	if (e->paces)
 		pace_grant(job, due_ns);
 	job->granted_ns = due_ns;
+	job->grace_end_ns = 0;
 	job->rem = job->wcet;
 	job->offline_level = at_top ? c->top_level : c->offline_level;
 	job->off.khz = at_top ? cluster_top_khz(c) : c->offline_khz;
@@ -83,6 +84,8 @@ static bool review(struct engine *e, struct job *job)
 	}
 
 	job->unguaranteed = true;
+	if (e->margin_ns && !job->grace_end_ns)
+		job->grace_end_ns = e->now_ns + e->overhead_ns + e->margin_ns;
 	if (job->done >= job->wcet)
 		job_report_overrun(e, job);
 	if (job->deadline_ns <= e->now_ns)

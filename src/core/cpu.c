@@ -55,6 +55,7 @@ void cpu_credit(struct cpu *cpu, nsec_t from_ns, nsec_t to_ns)
 	struct job *job = cpu->job;
 	work_t work = 0;
 
+	job->held_ns += to_ns - from_ns;
 	from_ns = max64(from_ns, cpu->ready_ns);
 	if (from_ns >= to_ns)
 		return;

@@ -4,6 +4,7 @@
 #include "core/alpha.h"
 #include "core/budget.h"
 #include "core/cpu.h"
+#include "core/grace.h"
 #include "core/hurry.h"
 #include "core/lend.h"
 #include "core/pace.h"
@@ -112,6 +113,7 @@ void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t rel
 	job->number = number;
 	job->deadline_ns = release_ns + job->task->deadline_ns;
 	job->done = 0;
+	job->held_ns = 0;
 	job->live = true;
 	job->overran = false;
 	job->missed = false;
@@ -176,13 +178,23 @@ static nsec_t to_work_ns(const struct job *job, work_t work)
 	return work / processor_top_khz(p) * p->capacity / FULL_CAPACITY;
 }
 
+nsec_t engine_infer_work(const struct engine *e, unsigned task, nsec_t cpu_ns, nsec_t delayed_ns)
+{
+	const struct job *job = &e->jobs[task];
+	nsec_t lost_ns = max64(0, job->held_ns - cpu_ns) + delayed_ns;
+	work_t least = job->done - work_in(lost_ns, cluster_top_khz(job->cluster));
+
+	return to_work_ns(job, max64(least, min64(job->done, job->wcet)));
+}
+
+bool engine_exceeds_wcet(const struct engine *e, unsigned task, nsec_t work_ns)
+{
+	return to_work(&e->jobs[task], work_ns) > e->jobs[task].wcet;
+}
+
 void engine_complete(struct engine *e, unsigned task, nsec_t work_ns)
 {
 	struct job *job = &e->jobs[task];
-
-	if (work_ns < 0)
-		work_ns = to_work_ns(job, job->done);
-
 	work_t work = to_work(job, work_ns);
 
 	if (work > job->wcet)
@@ -210,13 +222,15 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 	if (c->nstrays)
 		strays_review(e, c);
 	alpha_settle(e, c);
+	if (e->margin_ns)
+		grace_apply(e, c);
 	rule1_apply(e, c);
 	if (c->nstrays)
 		wake_ns = strays_serve(e, c);
 	if (c->reclaims)
 		rule2_apply(e, c);
 	for (unsigned i = 0; c->hurried && i < c->ncpus; i++)
-		if (c->cpus[i]->job)
+		if (c->cpus[i]->job && c->cpus[i]->reason != REASON_GRACE)
 			rule1_hurry(e, c->cpus[i]);
 	alpha_report(e, c);
 

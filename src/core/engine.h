@@ -34,7 +34,16 @@ void engine_advance(struct engine *e, nsec_t now_ns);
  */
 void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t release_ns);
 
-/* Ends the task's job, which did @work_ns of work; if that is negative, all it was credited. */
+/*
+ * The work of the task's job where the clock is real, so that only its CPU time @cpu_ns is known.
+ * That is what it was credited. But it exceeds the WCET only by what cannot be put down to time
+ * that the job was kept from running, or to the @delayed_ns by which higher clocks came late.
+ */
+nsec_t engine_infer_work(const struct engine *e, unsigned task, nsec_t cpu_ns, nsec_t delayed_ns);
+
+bool engine_exceeds_wcet(const struct engine *e, unsigned task, nsec_t work_ns);
+
+/* Ends the task's job, which did @work_ns of work. */
 void engine_complete(struct engine *e, unsigned task, nsec_t work_ns);
 
 /* Drops the task's job, if it has one, as when its client is gone. */

@@ -21,6 +21,7 @@ enum dispatch_reason {
 	REASON_RULE1, /* the job holds this CPU in the offline schedule */
 	REASON_RULE2, /* it borrows time that another left */
 	REASON_SPARE, /* it has no budget, and nobody else wants the CPU */
+	REASON_GRACE, /* its budget has just run out, and the plan's margin lets it go on */
 };
 
 enum miss_cause {

@@ -7,6 +7,7 @@ libinternal_a_SOURCES += \
 	src/core/engine.c src/core/engine.h \
 	src/core/event.h \
 	src/core/gears.c src/core/gears.h \
+	src/core/grace.c src/core/grace.h \
 	src/core/hurry.c src/core/hurry.h \
 	src/core/learn.c \
 	src/core/lend.c src/core/lend.h \

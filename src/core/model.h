@@ -71,6 +71,8 @@ struct scheduler {
 	enum policy policy;
 	enum placement placement;
 	double offline_speed; /* 0: the lowest that is admitted */
+	nsec_t margin_ns; /* kept free before deadlines where the tasks leave it, to ride out stalls
+			   */
 };
 
 struct model {

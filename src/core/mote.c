@@ -54,8 +54,8 @@ nsec_t mote_limit(const struct engine *e, const struct job *job)
 {
 	const struct cluster *c = job->cluster;
 
-	/* Admission leaves every job one overhead before its deadline; so do we. */
-	nsec_t limit_ns = job_grant_deadline(job) - e->overhead_ns;
+	/* Admission leaves every job one overhead before its deadline; so do we, and the margin. */
+	nsec_t limit_ns = job_grant_deadline(job) - e->overhead_ns - e->margin_ns;
 
 	if (c->queue_len > c->ncpus || c->nstrays || limit_ns <= job->off.end_ns)
 		return job->off.end_ns;

@@ -76,7 +76,7 @@ static unsigned steal(const struct engine *e, const struct cpu *cpu)
 
 	struct outlook outlook = slack_outlook(e, job);
 
-	stretch_to(e, job, min64(outlook.limit_ns, outlook.end_ns));
+	stretch_to(e, job, min64(outlook.limit_ns - e->margin_ns, outlook.end_ns));
 	c->due_khz = outlook.due_khz;
 
 	/* Time that no other job can use is worth nothing. */
@@ -94,6 +94,12 @@ bool pace_stretch(struct engine *e, struct cpu *cpu)
 	else if (!cpu->cluster->nstrays)
 		cpu->floor = steal(e, cpu);
 	return cpu->floor != floor;
+}
+
+void pace_make_room(const struct engine *e, struct job *job, nsec_t room_ns)
+{
+	update_expected(job);
+	stretch_to(e, job, min64(slack_outlook(e, job).limit_ns, job->off.end_ns + room_ns));
 }
 
 static double power_mw(const struct choice *ch, unsigned level)

@@ -25,6 +25,9 @@ void pace_reflect(struct engine *e);
  */
 bool pace_stretch(struct engine *e, struct cpu *cpu);
 
+/* Stretches the head of a cluster that steals slack by up to @room_ns, into the margin too. */
+void pace_make_room(const struct engine *e, struct job *job, nsec_t room_ns);
+
 /* The gear in which a cluster that steals slack would do the work that it expects. */
 unsigned pace_due_gear(const struct cluster *c);
 

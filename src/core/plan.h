@@ -43,6 +43,7 @@ struct plan {
 	enum policy policy;
 	enum placement placement; /* never PLACEMENT_AUTO */
 	nsec_t overhead_ns;
+	nsec_t margin_ns;
 	bool admitted;
 	unsigned nclusters;
 	unsigned ntasks;

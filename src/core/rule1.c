@@ -23,16 +23,30 @@ static nsec_t latest_end(const struct engine *e, const struct job *job)
 	return min64(job->off.end_ns, job->deadline_ns - e->overhead_ns);
 }
 
+/* Where the job is meant to end: with its budget, but the margin before its deadline. */
+static nsec_t aimed_end(const struct engine *e, const struct job *job)
+{
+	if (!e->margin_ns)
+		return job->off.end_ns;
+	return min64(job->off.end_ns, job->deadline_ns - e->overhead_ns - e->margin_ns);
+}
+
+nsec_t rule1_spare(const struct engine *e, const struct job *job)
+{
+	return latest_end(e, job) - e->now_ns - e->overhead_ns -
+	       time_for(job->rem, cluster_top_khz(job->cluster));
+}
+
 /*
  * The last instant at which a job that runs at @level from @ready_ns can switch to top speed and
- * still do its worst case within its budget; NEVER if it need not. This, and not the policy's
- * choice, is what keeps the deadline.
+ * still do its worst case by @end_ns; NEVER if it need not. This, and not the policy's choice, is
+ * what keeps the deadline.
  */
-static nsec_t last_safe_instant(const struct engine *e, const struct job *job, unsigned level,
-				nsec_t ready_ns)
+static nsec_t last_instant(const struct engine *e, const struct job *job, unsigned level,
+			   nsec_t ready_ns, nsec_t end_ns)
 {
 	const struct cluster *c = job->cluster;
-	nsec_t window_ns = latest_end(e, job) - ready_ns;
+	nsec_t window_ns = end_ns - ready_ns;
 
 	if (level >= c->top_level || fits(job, level, window_ns))
 		return NEVER;
@@ -40,6 +54,16 @@ static nsec_t last_safe_instant(const struct engine *e, const struct job *job, u
 	work_t spare = work_in(max64(0, window_ns - e->overhead_ns), cluster_top_khz(c)) - job->rem;
 
 	return ready_ns + max64(0, spare) / (cluster_top_khz(c) - cluster_khz(c, level));
+}
+
+/* The margin is worth a switch to top speed only if that ends the job sooner. */
+static nsec_t binding_end(const struct engine *e, const struct job *job, unsigned level,
+			  nsec_t switch_ns)
+{
+	if (!e->margin_ns ||
+	    fits(job, level, switch_ns + time_for(job->rem, cluster_top_khz(job->cluster))))
+		return latest_end(e, job);
+	return aimed_end(e, job);
 }
 
 /* Whether a job that runs already had better keep its level than pay for a switch to @level. */
@@ -71,7 +95,7 @@ static void set_speed(struct engine *e, struct cpu *cpu, nsec_t due_ns)
 {
 	struct job *job = cpu->offline;
 	nsec_t switched_ns = max64(e->now_ns, due_ns + e->overhead_ns);
-	struct speed speed = speed_for(e, cpu, job, job->off.end_ns - due_ns - e->overhead_ns);
+	struct speed speed = speed_for(e, cpu, job, aimed_end(e, job) - due_ns - e->overhead_ns);
 
 	if (cpu->job == job && should_keep_level(e, cpu, speed.level, switched_ns))
 		speed = (struct speed){ cpu->level,
@@ -79,7 +103,8 @@ static void set_speed(struct engine *e, struct cpu *cpu, nsec_t due_ns)
 
 	bool undisturbed = cpu->job == job && cpu->level == speed.level;
 	nsec_t ready_ns = undisturbed ? max64(e->now_ns, cpu->ready_ns) : switched_ns;
-	nsec_t safe_ns = last_safe_instant(e, job, speed.level, ready_ns);
+	nsec_t safe_ns = last_instant(e, job, speed.level, ready_ns,
+				      binding_end(e, job, speed.level, switched_ns - ready_ns));
 
 	if (safe_ns <= ready_ns + e->overhead_ns) {
 		speed = (struct speed){ cpu->top_level, NEVER };
@@ -115,9 +140,7 @@ static bool nap(struct engine *e, struct cpu *cpu)
 	if (c->hurry_ns == NEVER || !c->steals || c->nstrays || must_hurry(job))
 		return false;
 
-	nsec_t spare_ns = latest_end(e, job) - e->now_ns - e->overhead_ns -
-			  time_for(job->rem, cluster_top_khz(c));
-	nsec_t nap_ns = min64(spare_ns / 2, LONGEST_NAP_NS);
+	nsec_t nap_ns = min64(rule1_spare(e, job) / 2, LONGEST_NAP_NS);
 
 	if (nap_ns < max64(SHORTEST_NAP_NS, NAP_OVERHEADS * e->overhead_ns))
 		return false;
@@ -150,6 +173,8 @@ void rule1_apply(struct engine *e, struct cluster *c)
 	for (unsigned i = 0; i < c->ncpus; i++) {
 		struct cpu *cpu = c->cpus[i];
 
+		if (cpu->reason == REASON_GRACE)
+			continue;
 		if (cpu->offline && cpu->offline->live)
 			follow(e, cpu);
 		else if (cpu->reason == REASON_RULE1)

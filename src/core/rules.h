@@ -7,6 +7,9 @@
 /* Every live job that holds a CPU in the offline schedule runs on it, fast enough. */
 void rule1_apply(struct engine *e, struct cluster *c);
 
+/* How long a job that holds a CPU there could wait for its dispatch, and still fit its budget. */
+nsec_t rule1_spare(const struct engine *e, const struct job *job);
+
 /* Lends the CPUs that are still free to jobs that wait. */
 void rule2_apply(struct engine *e, struct cluster *c);
 

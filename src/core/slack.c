@@ -74,8 +74,9 @@ struct outlook slack_outlook(const struct engine *e, const struct job *job)
 {
 	const struct cluster *c = job->cluster;
 	nsec_t release_ns = sort_members(c, e->now_ns);
-	double overhead_ns = (double)e->overhead_ns, own = job->pace.expected, ready = own;
-	double own_ns = (double)job->rem / cluster_top_khz(c) + overhead_ns;
+	double kept_ns = (double)(e->overhead_ns + e->margin_ns), own = job->pace.expected,
+	       ready = own;
+	double own_ns = (double)job->rem / cluster_top_khz(c) + (double)e->overhead_ns;
 	double limit_ns = (double)NEVER, share_ns = (double)NEVER, due_khz = 0;
 	struct demand d = { 0 };
 
@@ -100,7 +101,7 @@ struct outlook slack_outlook(const struct engine *e, const struct job *job)
 			continue;
 
 		double free_ns = d.at_ns - d.worst_ns;
-		double share = (free_ns - overhead_ns - own_ns) * own /
+		double share = (free_ns - kept_ns - own_ns) * own /
 			       (own + LATER_WEIGHT * (d.expected - own));
 
 		if (free_ns < limit_ns)

@@ -9,7 +9,7 @@
 
 struct outlook {
 	nsec_t limit_ns;   /* until when the job can hold the CPU, and endanger no deadline */
-	nsec_t end_ns;	   /* until when it should, so that later jobs keep some slack */
+	nsec_t end_ns;	   /* until when it should, so that the margin and later jobs keep some */
 	nsec_t release_ns; /* the next that is still to come */
 	double due_khz;	   /* the even speed that does the expected work in time */
 	double ready_khz;  /* the speed above which the CPU is expected to idle before a release */

@@ -60,8 +60,10 @@ struct job {
 
 	uint64_t number;
 	nsec_t deadline_ns;
-	nsec_t granted_ns; /* when the task was last granted a budget: as a rule, the release */
-	nsec_t ended_ns;   /* of the task's last job */
+	nsec_t granted_ns;   /* when the task was last granted a budget: as a rule, the release */
+	nsec_t ended_ns;     /* of the task's last job */
+	nsec_t held_ns;	     /* for how long it has had a CPU, its dispatches included */
+	nsec_t grace_end_ns; /* as grace.h tells; 0 until its task's last budget has run out */
 
 	bool live;	   /* released, and not completed in the actual schedule */
 	bool unguaranteed; /* it, or a job before it, used more than the task was granted */
@@ -158,6 +160,7 @@ struct engine {
 	bool capped; /* the plan lacks a CPU or a level */
 	nsec_t now_ns;
 	nsec_t overhead_ns;
+	nsec_t margin_ns;
 	uint64_t late_jobs; /* budgets that ran out early because we were called late */
 	struct event_sink sink;
 

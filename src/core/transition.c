@@ -189,6 +189,7 @@ void transition_adopt(struct engine *e, const struct plan *plan)
 	e->plan = plan;
 	e->proposal = NULL;
 	e->overhead_ns = plan->overhead_ns;
+	e->margin_ns = plan->margin_ns;
 	if (e->njobs < plan->ntasks)
 		e->njobs = plan->ntasks;
 

@@ -23,6 +23,7 @@ struct seat {
 	bool realtime;
 	bool pinned;
 	nsec_t audited_ns;
+	nsec_t clock_delay_ns;	/* as backend_delay() last told */
 	struct worker *parting; /* whose emulated job last ended here */
 	nsec_t parted_ns;
 
@@ -86,6 +87,11 @@ struct dispatcher {
 	struct lease past_leases[LEASE_MEMORY];
 };
 
+static inline const struct plan_task *task_of(const struct dispatcher *d, const struct worker *w)
+{
+	return &engine_plan(d->engine)->tasks[w->index];
+}
+
 /* loop.c */
 void dispatch_loop(struct dispatcher *d);
 void dispatch_notify(struct dispatcher *d, enum dispatcher_notice notice);
@@ -110,6 +116,7 @@ void jobs_count_backlog(const struct dispatcher *d, const struct worker *worker,
 
 /* seats.c: from the core to the threads and the clocks. Returns when to call it again. */
 nsec_t seats_apply(struct dispatcher *d);
+void seats_note_delays(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);
 void seats_part(struct dispatcher *d, struct worker *worker); /* its emulated job has ended */
 

@@ -3,11 +3,6 @@
  */
 #include "daemon/dispatch.h"
 
-static const struct plan_task *task_of(const struct dispatcher *d, const struct worker *w)
-{
-	return &engine_plan(d->engine)->tasks[w->index];
-}
-
 static nsec_t earliest_release(const struct dispatcher *d, const struct worker *w)
 {
 	return d->last_release_ns[w->index] + task_of(d, w)->period_ns;
@@ -51,7 +46,8 @@ void jobs_read(struct dispatcher *d, struct worker *w)
 	} else if (news.completed) {
 		w->phase = PHASE_REPORTED;
 		w->work_ns = news.work_ns;
-		verdict_hear(d, w);
+		if (d->emulated)
+			verdict_hear(d, w);
 		jobs_foresee(d, w);
 	} else if (wants_release && news.pending) {
 		take_release(d, w, &news);
@@ -130,10 +126,11 @@ static void report_unseen_miss(struct dispatcher *d, struct worker *w, nsec_t en
 static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 {
 	/* On a real clock CPU time is work only at top speed. */
-	bool work_known = d->emulated || d->setup.profiling;
-
+	if (!d->emulated && !d->setup.profiling)
+		w->work_ns = engine_infer_work(d->engine, w->index, w->work_ns, w->delayed_ns);
+	verdict_hear(d, w);
 	report_unseen_miss(d, w, end_ns);
-	engine_complete(d->engine, w->index, work_known ? w->work_ns : -1);
+	engine_complete(d->engine, w->index, w->work_ns);
 	w->verdict.guilty &= w->faults != 0;
 	w->last_faults = w->faults;
 	w->faults = 0;
@@ -157,6 +154,7 @@ static void release(struct dispatcher *d, struct worker *w)
 		return;
 	}
 	w->phase = PHASE_RELEASED;
+	w->delayed_ns = 0;
 	w->deadline_ns = w->release_ns + task_of(d, w)->deadline_ns;
 	d->last_release_ns[w->index] = w->release_ns;
 	engine_release(d->engine, w->index, w->number, w->release_ns);

@@ -182,6 +182,7 @@ void dispatch_loop(struct dispatcher *d)
 	for (;;) {
 		d->now_ns = clock_now();
 		d->due_ns = min64(d->now_ns, d->timer_ns);
+		seats_note_delays(d);
 		read_clients(d, ready, count);
 		jobs_replay(d);
 		breathing_update(d);

@@ -62,6 +62,20 @@ static void unseat(struct seat *seat)
 	seat->realtime = false;
 }
 
+void seats_note_delays(struct dispatcher *d)
+{
+	const struct platform *platform = d->setup.platform;
+
+	for (unsigned cpu = 0; !d->emulated && cpu < platform->ncpus; cpu++) {
+		struct seat *seat = &d->seats[cpu];
+		nsec_t delay_ns = backend_delay(d->setup.backend, platform->cpus[cpu].domain);
+
+		if (seat->worker)
+			seat->worker->delayed_ns += delay_ns - seat->clock_delay_ns;
+		seat->clock_delay_ns = delay_ns;
+	}
+}
+
 void seats_vacate(struct dispatcher *d, struct worker *w)
 {
 	occupant_lower(d, w);
@@ -194,6 +208,7 @@ static void follow_guard(struct dispatcher *d)
 nsec_t seats_apply(struct dispatcher *d)
 {
 	const struct platform *platform = d->setup.platform;
+	nsec_t ready_ns = max64(d->now_ns, d->due_ns + d->plan->overhead_ns);
 	bool dispatched = false;
 	nsec_t wake_ns = NEVER;
 
@@ -212,7 +227,8 @@ nsec_t seats_apply(struct dispatcher *d)
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
 		clear_seat(d, cpu);
 	for (unsigned domain = 0; domain < platform->ndomains; domain++)
-		backend_set(d->setup.backend, domain, engine_domain_level(d->engine, domain));
+		backend_set(d->setup.backend, domain, engine_domain_level(d->engine, domain),
+			    ready_ns);
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
 		if (d->seats[cpu].wanted.worker)
 			dispatched |= fill_seat(d, cpu);

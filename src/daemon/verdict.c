@@ -4,17 +4,12 @@
  * has run out, and demotes the job either way. But a stall of the machine, or dispatches that take
  * more than the overhead, do that to an innocent job too, and to blame its WCET would mislead. So
  * the charge, and a miss that follows from it, wait until the job has reported the CPU time that it
- * used.
+ * used, which tells its work.
  */
 #include "daemon/dispatch.h"
 
 /* A job that is still unfinished after this, and after its WCET once more, is not just unlucky. */
 #define PATIENCE_NS (20 * NSEC_PER_MSEC)
-
-static nsec_t wcet_of(const struct dispatcher *d, const struct worker *w)
-{
-	return engine_plan(d->engine)->tasks[w->index].wcet_ns;
-}
 
 static void record_miss(struct dispatcher *d, const struct worker *w, struct event miss)
 {
@@ -44,7 +39,7 @@ static void take_charge(struct dispatcher *d, struct worker *w, const struct eve
 		verdict_hear(d, w);
 	else if (is_in_doubt(w))
 		agenda_set(&d->completions, w->index,
-			   d->now_ns + max64(PATIENCE_NS, wcet_of(d, w)));
+			   d->now_ns + max64(PATIENCE_NS, task_of(d, w)->wcet_ns));
 	else
 		verdict_reach(d, w, true);
 }
@@ -78,5 +73,5 @@ void verdict_reach(struct dispatcher *d, struct worker *w, bool overran)
 
 void verdict_hear(struct dispatcher *d, struct worker *w)
 {
-	verdict_reach(d, w, w->work_ns > wcet_of(d, w));
+	verdict_reach(d, w, engine_exceeds_wcet(d->engine, w->index, w->work_ns));
 }

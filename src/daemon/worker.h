@@ -45,7 +45,8 @@ struct worker {
 	nsec_t unseen_ns; /* by which the client's release came before release_ns */
 	nsec_t bound_ns;
 	nsec_t work_ns;
-	uint32_t faults; /* of the current job, as the page has them */
+	nsec_t delayed_ns; /* by which higher clocks came late while the job ran */
+	uint32_t faults;   /* of the current job, as the page has them */
 	uint32_t last_faults;
 	struct charge verdict;
 	uint64_t jobs;

@@ -160,10 +160,15 @@ int backend_start(struct backend *backend, struct machine *machine, enum schedul
 	return 0;
 }
 
-void backend_set(struct backend *backend, unsigned domain, unsigned level)
+void backend_set(struct backend *backend, unsigned domain, unsigned level, nsec_t due_ns)
 {
 	if (domain < backend->nclocks)
-		writer_set(backend->clocks[domain].writer, level);
+		writer_set(backend->clocks[domain].writer, level, due_ns);
+}
+
+nsec_t backend_delay(const struct backend *backend, unsigned domain)
+{
+	return domain < backend->nclocks ? writer_delay(backend->clocks[domain].writer) : 0;
 }
 
 static void report(struct backend_health *health, const cpu_set_t *cpus, const char *text)

@@ -31,8 +31,11 @@ int backend_open(struct config *config, struct backend **backend, struct error *
 int backend_start(struct backend *backend, struct machine *machine, enum scheduling scheduling,
 		  struct error *err);
 
-/* For the dispatcher: never blocks. */
-void backend_set(struct backend *backend, unsigned domain, unsigned level);
+/* For the dispatcher: neither blocks. A new level is counted on from @due_ns. */
+void backend_set(struct backend *backend, unsigned domain, unsigned level, nsec_t due_ns);
+
+/* By how much, in all, the domain's higher levels have come after they were due. */
+nsec_t backend_delay(const struct backend *backend, unsigned domain);
 
 /*
  * Looks for caps, offline CPUs, a rival governor and a failing driver, and for their end. Updates

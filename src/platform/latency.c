@@ -108,7 +108,7 @@ static int switch_often(const struct domain *d, enum scheduling scheduling,
 	for (unsigned i = 0; ret == 0 && i < SWITCHES && (i < 2 || clock_now() < end_ns); i++) {
 		struct sample sample;
 
-		writer_set(writer, i % 2 ? d->nlevels - 1 : 0);
+		writer_set(writer, i % 2 ? d->nlevels - 1 : 0, NEVER);
 		writer_ask(writer, false);
 		writer_collect(writer, clock_now() + SWITCH_PATIENCE_NS, &sample);
 		if (!sample.answered || sample.faulty)

@@ -48,9 +48,11 @@ struct writer {
 
 	atomic_uint wanted;
 	_Atomic nsec_t wanted_at_ns;
+	_Atomic nsec_t due_ns;
 	atomic_bool hold_top;
 	_Atomic enum order order;
 	_Atomic nsec_t slowest_ns;
+	_Atomic nsec_t delay_ns;
 	int start_error;
 	struct sample sample;
 
@@ -130,7 +132,10 @@ static void follow_request(struct writer *w)
 	bool held = w->faulty || atomic_load(&w->hold_top);
 
 	if (!held && level != w->level) {
-		nsec_t took_ns = apply(w, level) - since_ns;
+		nsec_t due_ns = level > w->level ? atomic_load(&w->due_ns) : NEVER;
+		nsec_t done_ns = apply(w, level), took_ns = done_ns - since_ns;
+
+		atomic_fetch_add(&w->delay_ns, max64(0, done_ns - due_ns));
 
 		if (took_ns > atomic_load(&w->slowest_ns))
 			atomic_store(&w->slowest_ns, took_ns);
@@ -282,13 +287,19 @@ void writer_stop(struct writer *writer)
 	destroy(writer);
 }
 
-void writer_set(struct writer *writer, unsigned level)
+void writer_set(struct writer *writer, unsigned level, nsec_t due_ns)
 {
 	if (atomic_load(&writer->wanted) == level)
 		return;
 	atomic_store(&writer->wanted_at_ns, clock_now());
+	atomic_store(&writer->due_ns, due_ns);
 	atomic_store(&writer->wanted, level);
 	sem_post(&writer->wake);
+}
+
+nsec_t writer_delay(const struct writer *writer)
+{
+	return atomic_load(&writer->delay_ns);
 }
 
 void writer_hold_top(struct writer *writer, bool hold)
@@ -296,6 +307,7 @@ void writer_hold_top(struct writer *writer, bool hold)
 	if (atomic_load(&writer->hold_top) == hold)
 		return;
 	atomic_store(&writer->wanted_at_ns, clock_now());
+	atomic_store(&writer->due_ns, NEVER);
 	atomic_store(&writer->hold_top, hold);
 	sem_post(&writer->wake);
 }

@@ -17,7 +17,10 @@ int writer_start(const struct domain *domain, enum scheduling scheduling, struct
 void writer_stop(struct writer *writer);
 
 /* Never blocks. Of requests that come during one switch, only the last is carried out. */
-void writer_set(struct writer *writer, unsigned level);
+void writer_set(struct writer *writer, unsigned level, nsec_t due_ns);
+
+/* By how much, in all, higher levels have come after their @due_ns. */
+nsec_t writer_delay(const struct writer *writer);
 
 /* While @hold is true, the top level stands in for every request. */
 void writer_hold_top(struct writer *writer, bool hold);

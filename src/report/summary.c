@@ -147,6 +147,7 @@ json_t *summary_create(const struct model *model, const struct plan *plan,
 	put(&out, "admitted", json_boolean(plan->admitted));
 	put(&out, "offline_speed", json_real(plan_offline_speed(plan)));
 	put(&out, "overhead_ns", json_integer(plan->overhead_ns));
+	put(&out, "margin_ns", json_integer(plan->margin_ns));
 	put(&out, "duration_ns", json_integer(max64(duration_ns, 0)));
 	put(&out, "jobs", count(ledger->jobs));
 	put(&out, "deadline_misses", count(ledger->misses));

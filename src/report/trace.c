@@ -40,6 +40,8 @@ static const char *reason_text(unsigned reason)
 		return "Rule 2";
 	case REASON_SPARE:
 		return "spare time";
+	case REASON_GRACE:
+		return "margin";
 	default:
 		return "other";
 	}

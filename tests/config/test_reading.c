@@ -84,6 +84,7 @@ START_TEST(defaults)
 	ck_assert(!c.domains_given && !c.cpus_line);
 	ck_assert(c.backend == BACKEND_AUTO && c.scheduling == SCHEDULING_AUTO);
 	ck_assert_int_eq(c.model.scheduler.priority, PRIORITY_EDF);
+	ck_assert_int_eq(c.model.scheduler.margin_ns, 0);
 	ck_assert_int_eq(c.model.scheduler.policy, POLICY_MORA);
 	ck_assert_int_eq(c.model.scheduler.placement, PLACEMENT_AUTO);
 	ck_assert_double_eq(c.model.scheduler.offline_speed, 0);
@@ -111,7 +112,7 @@ START_TEST(every_key)
 		"[platform]\ncpus = 2,900-902\nbackend = emulated\nprocessor = Raspberry-Pi\n"
 		"overhead = 0\ndomains = 900,902\n"
 		"[scheduler]\npriority = dm\npolicy = pace\nplacement = partitioned\n"
-		"offline_speed = 0.6\nadmission = off\nscheduling = fifo\n"
+		"offline_speed = 0.6\nmargin = 3ms\nadmission = off\nscheduling = fifo\n"
 		"[limits]\nclients = 1\nclients_per_user = 2\ntasks_per_user = 3\n"
 		"user_share = 0.25\nbacklog = 5\n"
 		"[task b]\nwcet = 1ms\nperiod = 2ms\nactual = 1us .. 5ms\n";
@@ -129,6 +130,7 @@ START_TEST(every_key)
 	ck_assert(!c.overhead_auto && !c.processor_auto && c.domains_given && !c.admission);
 	ck_assert_int_eq(c.model.scheduler.priority, PRIORITY_DM);
 	ck_assert_int_eq(c.model.scheduler.policy, POLICY_PACE);
+	ck_assert_int_eq(c.model.scheduler.margin_ns, 3 * NSEC_PER_MSEC);
 	ck_assert_int_eq(c.model.scheduler.placement, PLACEMENT_PARTITIONED);
 	ck_assert_double_eq(c.model.scheduler.offline_speed, 0.6);
 	ck_assert_int_eq(c.scheduling, SCHEDULING_FIFO);

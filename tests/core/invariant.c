@@ -14,7 +14,10 @@ static const char *check_cpu(const struct engine *e, const struct cpu *cpu)
 
 	if (naps(cpu))
 		return cpu->review_ns <= e->now_ns ? "a nap is overdue" : NULL;
-	if (cpu->offline && cpu->offline->live && cpu->offline != job)
+	if (cpu->reason == REASON_GRACE && (job->off.queued || cpu->review_ns > job->grace_end_ns))
+		return "a job has more grace than it should";
+	if (cpu->offline && cpu->offline->live && cpu->offline != job &&
+	    cpu->reason != REASON_GRACE)
 		return "a job holds a CPU in the offline schedule, and does not run there";
 	if (cpu->cluster && cpu->domain->level > cpu->top_level)
 		return "a clock is above its cap";
@@ -68,7 +71,7 @@ static bool running_job_fits(const struct engine *e, const struct job *job)
 	nsec_t from_ns = max64(e->now_ns, cpu->ready_ns);
 	nsec_t review_ns = min64(cpu->review_ns, job->off.end_ns);
 	nsec_t topped_ns = max64(0, job->off.end_ns - review_ns - e->overhead_ns);
-	uint32_t khz = naps(cpu) ? 0 : cpu->levels[cpu->level].freq_khz;
+	uint32_t khz = cpu->job == job ? cpu->levels[cpu->level].freq_khz : 0;
 
 	return job->rem <= work_in(job->off.end_ns - from_ns, khz) ||
 	       job->rem <= work_in(review_ns - from_ns, khz) +

@@ -11,11 +11,15 @@ CORE_TEST_LIBS = tests/core/librig.a $(TEST_LIBS)
 UNIT_TESTS += \
 	tests/core/agenda \
 	tests/core/changes \
+	tests/core/margin \
+	tests/core/observer \
 	tests/core/pace \
 	tests/core/properties \
 	tests/core/rules
 tests_core_agenda_LDADD = $(CORE_TEST_LIBS)
 tests_core_changes_LDADD = $(CORE_TEST_LIBS)
+tests_core_margin_LDADD = $(CORE_TEST_LIBS)
+tests_core_observer_LDADD = $(CORE_TEST_LIBS)
 tests_core_pace_LDADD = $(CORE_TEST_LIBS)
 tests_core_properties_LDADD = $(CORE_TEST_LIBS)
 tests_core_rules_LDADD = $(CORE_TEST_LIBS)

@@ -41,6 +41,11 @@ static enum habit draw_habit(struct random *r)
 
 struct rig *rig_create(enum policy policy, uint64_t seed)
 {
+	return rig_create_with_margin(policy, seed, 0);
+}
+
+struct rig *rig_create_with_margin(enum policy policy, uint64_t seed, nsec_t margin_ns)
+{
 	struct rig *rig = calloc(1, sizeof(*rig));
 
 	if (!rig)
@@ -48,7 +53,8 @@ struct rig *rig_create(enum policy policy, uint64_t seed)
 	rig->seed = seed;
 	rig->random = random_fork((struct random){ seed }, policy);
 	rig->plan = draw_set(&rig->set, policy, &rig->random);
-	rig->checks = policy == POLICY_PACE ? CHECK_SAFETY : CHECK_PAPER;
+	rig->plan->margin_ns = rig->set.model.scheduler.margin_ns = margin_ns;
+	rig->checks = policy == POLICY_PACE || margin_ns ? CHECK_SAFETY : CHECK_PAPER;
 	copy_set(&rig->planned, &rig->set);
 	audit_init(&rig->audit, &rig->set.model.platform, true);
 	rig->engine = engine_create(&rig->set.model.platform, rig->plan, AUDIT_TASKS, 0,
@@ -89,6 +95,8 @@ static nsec_t draw_work(struct rig *rig, enum habit habit, nsec_t wcet_ns)
 										       : wcet_ns;
 	case HABIT_OVERRUNS:
 		return random_between(r, 1, wcet_ns * (one_in(r, 8) ? 10 : 2));
+	case HABIT_STALLED:
+		return wcet_ns + (one_in(r, 16) ? random_between(r, 1, STALL_NS) : 0);
 	case HABIT_NEVER_ENDS:
 		return FOR_GOOD_NS;
 	default:

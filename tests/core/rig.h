@@ -8,6 +8,8 @@
 #include "core/draw.h"
 #include "core/engine.h"
 
+#define STALL_NS (NSEC_PER_MSEC / 2)
+
 enum habit {
 	HABIT_UNIFORM,
 	HABIT_WCET,
@@ -16,6 +18,7 @@ enum habit {
 	HABIT_GOOD_COUNT,
 	HABIT_OVERRUNS = HABIT_GOOD_COUNT,
 	HABIT_NEVER_ENDS,
+	HABIT_STALLED, /* the WCET, and at times up to STALL_NS more, as if it had lost that */
 };
 
 enum checks {
@@ -51,6 +54,7 @@ struct rig {
 
 /* Draws an admitted set whose tasks all keep within their WCET. */
 struct rig *rig_create(enum policy policy, uint64_t seed);
+struct rig *rig_create_with_margin(enum policy policy, uint64_t seed, nsec_t margin_ns);
 void rig_destroy(struct rig *rig);
 
 void rig_run(struct rig *rig, nsec_t span_ns);

@@ -24,6 +24,7 @@ struct scenario {
 	bool one_clock;
 	bool lowest_speed; /* or else the offline speed is 1 */
 	double overhead;
+	double margin;
 	double duration;
 	struct scenario_task tasks[SCENARIO_TASKS];
 	void (*inspect)(void *context, const struct engine *engine);

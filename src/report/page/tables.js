@@ -65,6 +65,7 @@ function showHeading() {
     `${s.placement} ${s.priority.toUpperCase()} on ${plural(s.cpus.length, "CPU")}`,
     `offline speed ${+s.offline_speed.toFixed(3)}`,
     `overhead ${duration(s.overhead_ns)}`,
+    s.margin_ns && `margin ${duration(s.margin_ns)}`,
     `seed ${s.seed}`,
     !s.admitted && "not admitted",
     s.scheduling_note, s.backend_note, s.degraded,

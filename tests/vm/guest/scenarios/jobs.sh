@@ -31,3 +31,27 @@ scenario_jobs_that_wake_while_being_lowered_run_again() {
 	systemctl start morad
 	exits_with 0 flicker
 }
+
+# slow_job WORK: one job of a WCET of 1 s, with a budget of 2.5 s at 400 MHz.
+slow_job() {
+	configure '[scheduler]' 'policy = off' 'offline_speed = 0.4' "$(task slow 1s 60s "$1")"
+	systemctl restart morad
+	start_load
+	await load_said 1 'started *'
+}
+
+# A slowed job uses more CPU time than its WCET, which alone makes no overrun.
+scenario_jobs_overrun_by_their_work_alone() {
+	load_driver
+	slow_job 900ms
+	kill -STOP "$load_pid"
+	nap 0.5
+	kill -CONT "$load_pid"
+	await status_is .tasks.0.completed 1
+	expect json_is .overruns 0
+	kill "$load_pid"
+
+	slow_job 1500ms
+	await status_is .tasks.0.completed 1
+	expect json_is .overruns 1
+}

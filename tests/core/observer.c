@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What the core tells a daemon, which sees less of its jobs than a simulator does. */
+#include <stdlib.h>
+
+#include "core/draw.h"
+#include "core/engine.h"
+#include "support/suite.h"
+
+#define MS NSEC_PER_MSEC
+
+static struct drawn_set set;
+static struct plan *plan;
+static struct audit audit;
+static struct engine *engine;
+
+/* Three tasks of 4 ms in every 100, to run at 400 MHz. */
+static void prepare(unsigned ncpus, const struct processor *processor)
+{
+	set.model = (struct model){ .scheduler = { .policy = POLICY_MORA, .offline_speed = 0.4 },
+				    .ntasks = 3,
+				    .tasks = set.tasks };
+	platform_init(&set.model.platform, processor, ncpus);
+	for (unsigned i = 0; i < set.model.ntasks; i++)
+		set.tasks[i] = (struct task){ .wcet_ns = 4 * MS,
+					      .deadline_ns = 100 * MS,
+					      .period_ns = 100 * MS,
+					      .energy_factor = 1 };
+}
+
+static void start(unsigned njobs)
+{
+	plan = must_plan(&set.model);
+	audit_init(&audit, &set.model.platform, true);
+	engine = engine_create(&set.model.platform, plan, AUDIT_TASKS, 0,
+			       (struct event_sink){ audit_take, &audit });
+	ck_assert(engine && plan->admitted);
+	for (unsigned i = 0; i < njobs; i++)
+		engine_release(engine, i, 0, 0);
+	engine_decide(engine);
+}
+
+static void run_until(nsec_t now_ns)
+{
+	engine_advance(engine, now_ns);
+	engine_decide(engine);
+}
+
+static void teardown(void)
+{
+	engine_destroy(engine);
+	free(plan);
+	ck_assert_pstr_eq(audit.fault, NULL);
+}
+
+START_TEST(a_slowed_job_did_less_work_than_its_cpu_time)
+{
+	prepare(1, &processor_xscale);
+	start(1);
+	run_until(9 * MS);
+	ck_assert_int_eq(engine_infer_work(engine, 0, 9 * MS, 0), 36 * MS / 10);
+}
+END_TEST
+
+/* It has had 10 ms at 400 MHz, and 3 more at top speed. */
+START_TEST(an_overrun_is_only_what_no_loss_explains)
+{
+	prepare(1, &processor_xscale);
+	start(1);
+	run_until(10 * MS);
+	run_until(13 * MS);
+	ck_assert_int_eq(engine_infer_work(engine, 0, 13 * MS, 0), 7 * MS);
+	ck_assert_int_eq(engine_infer_work(engine, 0, 12 * MS, 0), 6 * MS);
+	ck_assert_int_eq(engine_infer_work(engine, 0, 12 * MS, MS), 5 * MS);
+	ck_assert_int_eq(engine_infer_work(engine, 0, 6 * MS, 0), 4 * MS);
+	ck_assert_int_eq(engine_infer_work(engine, 0, 13 * MS, 20 * MS), 4 * MS);
+}
+END_TEST
+
+START_TEST(the_wcet_is_the_same_work_on_a_little_core)
+{
+	struct processor little = processor_xscale;
+
+	little.capacity = FULL_CAPACITY / 2;
+	prepare(1, &little);
+	start(1);
+	ck_assert(!engine_exceeds_wcet(engine, 0, 4 * MS));
+	ck_assert(engine_exceeds_wcet(engine, 0, 4 * MS + 1));
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("observer");
+	TCase *tc = tcase_create("observer");
+
+	tcase_add_checked_fixture(tc, NULL, teardown);
+	tcase_add_test(tc, a_slowed_job_did_less_work_than_its_cpu_time);
+	tcase_add_test(tc, an_overrun_is_only_what_no_loss_explains);
+	tcase_add_test(tc, the_wcet_is_the_same_work_on_a_little_core);
+	suite_add_tcase(suite, tc);
+	return suite;
+}
