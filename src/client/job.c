@@ -90,23 +90,83 @@ int mora_job_wait(struct mora_task *task, struct mora_job *job)
 	return 0;
 }
 
-int mora_job_complete(struct mora_task *task)
+static void ring_unless_spared(const struct mora_task *task, int64_t now_ns)
+{
+	int64_t silent_ns = task->page->silent_ns;
+
+	if (!silent_ns || now_ns < silent_ns)
+		mora_link_ring(task);
+}
+
+/* When a job that reports @work_ns at @now_ns ends on its emulated clock; 0 without terms for it.
+ */
+static int64_t emulated_end(const struct mora_page *page, int64_t work_ns, int64_t now_ns)
+{
+	int64_t speed = mora_peek(&page->speed), until_ns = mora_peek(&page->until_ns);
+
+	if (now_ns >= until_ns || !speed || work_ns > INT64_MAX / 2 / MORA_FULL_SPEED)
+		return 0;
+
+	int64_t end_ns = mora_peek(&page->origin_ns) + work_ns * MORA_FULL_SPEED / speed + 1;
+
+	if (end_ns >= until_ns)
+		return 0;
+	return end_ns > now_ns ? end_ns : now_ns;
+}
+
+/* Returns false if the terms have changed meanwhile, which leaves the end to the daemon. */
+static bool time_emulated_end(struct mora_task *task, int64_t work_ns, int64_t end_ns)
 {
 	struct mora_page *page = task->page;
-	int ret = 0;
 
+	for (;;) {
+		uint32_t seen = page->wake;
+		int64_t now_ns = mora_clock(CLOCK_MONOTONIC);
+
+		if (page->finished == task->started || page->closure != MORA_OPEN)
+			return false;
+		if (now_ns < end_ns) {
+			mora_link_sleep(page, seen, end_ns);
+			continue;
+		}
+		if (emulated_end(page, work_ns, now_ns) != now_ns)
+			return false;
+		ring_unless_spared(task, now_ns);
+		page->returned = task->started;
+		return true;
+	}
+}
+
+static int managed_complete(struct mora_task *task)
+{
+	struct mora_page *page = task->page;
+	int64_t work_ns = mora_clock(CLOCK_THREAD_CPUTIME_ID) - task->start_cpu_ns;
+	int64_t now_ns = mora_clock(CLOCK_MONOTONIC);
+	int64_t end_ns = task->emulated ? emulated_end(page, work_ns, now_ns) : now_ns;
+
+	mora_poke(&page->work_ns, work_ns);
+	mora_poke(&page->ends_ns, end_ns);
+	page->completed = task->started;
+	if (!task->emulated) {
+		ring_unless_spared(task, now_ns);
+		return 0;
+	}
+	if (end_ns && time_emulated_end(task, work_ns, end_ns))
+		return 0;
+	if (page->finished != task->started)
+		mora_link_ring(task);
+	return mora_link_await(task, &page->finished, 0);
+}
+
+int mora_job_complete(struct mora_task *task)
+{
 	if (task->worker != gettid())
 		return mora_fail(-EPERM, "only the task's worker may complete a job");
 	if (!task->in_job)
 		return mora_fail(-EINVAL, "no job is under way");
 
-	if (task->link == MORA_LINK_MANAGED) {
-		mora_poke(&page->work_ns, mora_clock(CLOCK_THREAD_CPUTIME_ID) - task->start_cpu_ns);
-		page->completed = task->started;
-		mora_link_ring(task);
-		if (task->emulated)
-			ret = mora_link_await(task, &page->finished, 0);
-	}
+	int ret = task->link == MORA_LINK_MANAGED ? managed_complete(task) : 0;
+
 	task->in_job = false;
 	return task->link == MORA_LINK_UNMANAGED ? 0 : ret;
 }

@@ -98,45 +98,58 @@ void domain_report(const struct engine *e, const struct domain *domain)
 				     .value = cpu->levels[domain->level].freq_khz });
 }
 
+struct request {
+	unsigned level;
+	nsec_t ready_ns; /* when a higher clock would be in force */
+};
+
 /* A domain runs at the highest request of a busy CPU, and without one at its idle level. */
-static void domain_update(const struct engine *e, struct domain *domain)
+static struct request request_of(const struct engine *e, const struct domain *domain,
+				 const struct cpu *taken_as_idle)
 {
-	int busy = NONE, idle = NONE;
-	int64_t top = MAX_LEVELS;
-	nsec_t ready_ns = e->now_ns;
+	const struct cpu *busiest = NULL;
+	int64_t idle = NONE, top = MAX_LEVELS;
 
 	for (const struct cpu *cpu = domain->cpus; cpu; cpu = cpu->next_in_domain) {
-		if (cpu->job && (int)cpu->level > busy) {
-			busy = (int)cpu->level;
-			ready_ns = cpu->ready_ns;
-		}
+		if (cpu->job && cpu != taken_as_idle && (!busiest || cpu->level > busiest->level))
+			busiest = cpu;
 		if (cpu->cluster) {
-			idle = (int)max64(idle, cpu->cluster->idle_level);
+			idle = max64(idle, cpu->cluster->idle_level);
 			top = min64(top, cpu->top_level);
 		}
 	}
+	if (busiest)
+		return (struct request){ busiest->level, busiest->ready_ns };
+	return (struct request){ (unsigned)(idle != NONE ? idle : min64(domain->level, top)),
+				 e->now_ns + e->overhead_ns };
+}
 
-	int level = busy != NONE ? busy : idle;
+bool cpu_sets_clock(const struct engine *e, const struct cpu *cpu)
+{
+	return request_of(e, cpu->domain, cpu).level != cpu->domain->level;
+}
 
-	if (level == NONE)
-		level = (int)min64(domain->level, top);
-	if (level == (int)domain->level)
+static void domain_update(const struct engine *e, struct domain *domain)
+{
+	struct request request = request_of(e, domain, NULL);
+
+	if (request.level == domain->level)
 		return;
 	if (domain->raised_ns <= e->now_ns)
 		domain->old_level = domain->level;
-	domain->level = (unsigned)level;
+	domain->level = request.level;
 	if (domain->old_level >= domain->level) {
 		domain->old_level = domain->level;
 		domain->raised_ns = e->now_ns;
 	} else {
-		domain->raised_ns = busy != NONE ? ready_ns : e->now_ns + e->overhead_ns;
+		domain->raised_ns = request.ready_ns;
 	}
 	domain_report(e, domain);
 }
 
-static void report_dispatch(const struct engine *e, struct cpu *cpu)
+void cpu_report(const struct engine *e, struct cpu *cpu)
 {
-	cpu->changed = false;
+	cpu->emptied = false;
 	emit(e, cpu->job,
 	     (struct event){ .kind = EVENT_DISPATCH,
 			     .time_ns = e->now_ns,
@@ -149,7 +162,8 @@ void cpus_commit(struct engine *e)
 {
 	for (unsigned i = 0; i < e->ncpus; i++) {
 		if (e->cpus[i].changed) {
-			report_dispatch(e, &e->cpus[i]);
+			e->cpus[i].changed = false;
+			cpu_report(e, &e->cpus[i]);
 			domain_update(e, e->cpus[i].domain);
 		}
 	}

@@ -18,6 +18,12 @@ void cpu_credit(struct cpu *cpu, nsec_t from_ns, nsec_t to_ns);
 /* When its job will have earned @work more than it has at @now_ns. */
 nsec_t cpu_time_of_work(const struct cpu *cpu, nsec_t now_ns, work_t work);
 
+/* Whether the clock would change if the CPU fell idle. */
+bool cpu_sets_clock(const struct engine *e, const struct cpu *cpu);
+
+/* Reports what it runs. */
+void cpu_report(const struct engine *e, struct cpu *cpu);
+
 /* Ends a decision: sets the clocks for what the CPUs now ask, and reports what has changed. */
 void cpus_commit(struct engine *e);
 

@@ -97,9 +97,12 @@ void engine_advance(struct engine *e, nsec_t now_ns)
 {
 	if (now_ns <= e->now_ns)
 		return;
-	for (unsigned i = 0; i < e->ncpus; i++)
+	for (unsigned i = 0; i < e->ncpus; i++) {
 		if (e->cpus[i].job)
 			cpu_credit(&e->cpus[i], e->now_ns, now_ns);
+		else if (e->cpus[i].emptied)
+			cpu_report(e, &e->cpus[i]);
+	}
 	e->now_ns = now_ns;
 	for (unsigned i = 0; i < e->nclusters; i++)
 		alpha_advance(e, &e->clusters[i]);
@@ -142,6 +145,28 @@ void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t rel
 	}
 }
 
+static void drop_leaver(struct cpu *cpu)
+{
+	struct job *job = cpu->leaver;
+
+	if (job && !job->live && job->off.queued)
+		alpha_remove(job);
+	cpu->leaver = NULL;
+}
+
+/* A seat that fell free in the past would go to a job whose budget then ran out unused. */
+static void leave_queue(struct job *job)
+{
+	struct cpu *cpu = job->off.cpu;
+
+	if (!cpu) {
+		alpha_remove(job);
+	} else if (cpu->leaver != job) {
+		drop_leaver(cpu);
+		cpu->leaver = job;
+	}
+}
+
 void engine_abandon(struct engine *e, unsigned task)
 {
 	struct job *job = &e->jobs[task];
@@ -152,14 +177,16 @@ void engine_abandon(struct engine *e, unsigned task)
 	job->ended_ns = e->now_ns;
 	job->cluster->nlive--;
 	job->cluster->touched = true;
-	if (job->cpu)
+	if (job->cpu) {
+		job->cpu->emptied = true;
 		cpu_vacate(job->cpu);
+	}
 
 	/* Without reclaiming, the offline schedule is the actual one, and conserves work. */
 	if (!job->off.queued)
 		stray_remove(job);
 	else if (!job->cluster->reclaims || job->cluster->hurried)
-		alpha_remove(job);
+		leave_queue(job);
 }
 
 static work_t to_work(const struct job *job, nsec_t work_ns)
@@ -246,6 +273,8 @@ nsec_t engine_decide(struct engine *e)
 {
 	nsec_t wake_ns = NEVER;
 
+	for (unsigned i = 0; i < e->ncpus; i++)
+		drop_leaver(&e->cpus[i]);
 	if (e->proposal && (prospect_assess(e, e->proposal) || e->proposal_at_once))
 		transition_adopt(e, e->proposal);
 	if (e->paces)
@@ -284,6 +313,29 @@ nsec_t engine_time_of_work(const struct engine *e, unsigned task, nsec_t work_ns
 	if (left <= 0)
 		return e->now_ns;
 	return job->cpu ? cpu_time_of_work(job->cpu, e->now_ns, left) : NEVER;
+}
+
+struct earning engine_earning(const struct engine *e, unsigned index)
+{
+	const struct cpu *cpu = &e->cpus[index];
+	const struct job *job = cpu->job;
+
+	if (!job || job->done >= job->wcet)
+		return (struct earning){ 0 };
+
+	nsec_t until_ns = cpu_time_of_work(cpu, e->now_ns, job->wcet - job->done);
+
+	return (struct earning){ until_ns - job->wcet / cpu->levels[cpu->domain->level].freq_khz,
+				 until_ns };
+}
+
+bool engine_can_wait(const struct engine *e, unsigned index)
+{
+	const struct cpu *cpu = &e->cpus[index];
+	const struct cluster *c = cpu->job->cluster;
+
+	return c->nlive <= c->ncpus && !c->hurried && !(e->paces && e->any_waits) &&
+	       !cpu_sets_clock(e, cpu);
 }
 
 void engine_reflect(struct engine *e)

@@ -43,7 +43,10 @@ nsec_t engine_infer_work(const struct engine *e, unsigned task, nsec_t cpu_ns, n
 
 bool engine_exceeds_wcet(const struct engine *e, unsigned task, nsec_t work_ns);
 
-/* Ends the task's job, which did @work_ns of work. */
+/*
+ * Ends the task's job, which did @work_ns of work. Its CPU idles from now, but passes to another
+ * job only at the next decision, so a driver may tell of a completion that it heard of late.
+ */
 void engine_complete(struct engine *e, unsigned task, nsec_t work_ns);
 
 /* Drops the task's job, if it has one, as when its client is gone. */
@@ -60,6 +63,17 @@ unsigned engine_domain_level(const struct engine *e, unsigned domain);
  * NEVER if it is not running. The core learns nothing from the question.
  */
 nsec_t engine_time_of_work(const struct engine *e, unsigned task, nsec_t work_ns);
+
+/* At its CPU's clock, a job will have been credited with work W at origin_ns + W / speed. */
+struct earning {
+	nsec_t origin_ns;
+	nsec_t until_ns; /* when that reaches its WCET; 0 if it has */
+};
+
+struct earning engine_earning(const struct engine *e, unsigned cpu);
+
+/* Whether the completion of the job on @cpu would change no clock, and let no other job run. */
+bool engine_can_wait(const struct engine *e, unsigned cpu);
 
 /* Work that no decision waits for. The driver calls it once a decision has been carried out. */
 void engine_reflect(struct engine *e);

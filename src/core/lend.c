@@ -62,11 +62,10 @@ static void lend(struct engine *e, struct cpu *cpu)
 
 void lend_idle_cpus(struct engine *e)
 {
-	bool any_waits = false;
-
+	e->any_waits = false;
 	for (unsigned i = 0; i < e->nclusters; i++)
-		any_waits |= e->clusters[i].queue_len > 1;
-	for (unsigned i = 0; any_waits && i < e->ncpus; i++)
+		e->any_waits |= e->clusters[i].queue_len > 1;
+	for (unsigned i = 0; e->any_waits && i < e->ncpus; i++)
 		if (!e->cpus[i].job && takes_part(e->cpus[i].cluster))
 			lend(e, &e->cpus[i]);
 }

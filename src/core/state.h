@@ -76,6 +76,7 @@ struct job {
 struct cpu {
 	struct job *job;     /* in the actual schedule */
 	struct job *offline; /* in the offline schedule */
+	struct job *leaver;  /* has ended, and keeps its place there until the next decision */
 	enum dispatch_reason reason;
 	unsigned level;	    /* what it asks of its domain */
 	nsec_t ready_ns;    /* when the dispatch is over, and the job starts to earn work */
@@ -88,6 +89,7 @@ struct cpu {
 	const struct level *levels;
 	unsigned top_level;
 	int index;
+	bool emptied;	      /* by the end of its job, since the last EVENT_DISPATCH */
 	bool offline_changed; /* since the last EVENT_OFFLINE */
 	bool changed;	      /* since the last EVENT_DISPATCH */
 
@@ -174,6 +176,7 @@ struct engine {
 	struct prospect *prospects;
 
 	bool paces;
+	bool any_waits; /* in a cluster, as of the last decision under `pace` */
 	struct profile *profiles;
 	struct job *lessons; /* a list of the jobs that are still to be learned from */
 

@@ -69,3 +69,8 @@ nsec_t breathing_next(const struct dispatcher *d, const struct seat *seat)
 		return d->now_ns + div_up(DEBT_LIMIT - seat->idle_debt, IDLE_PERCENT);
 	return NEVER;
 }
+
+bool breathing_is_easy(const struct seat *seat)
+{
+	return !seat->in_debt && seat->idle_debt < DEBT_LIMIT / 2;
+}

@@ -73,6 +73,7 @@ bool channel_read(struct channel *c, nsec_t now_ns, struct news *news)
 		c->completed = completed;
 		news->completed = true;
 		news->work_ns = clamp(mora_peek(&c->page->work_ns), 0, MAX_PERIOD_NS);
+		news->ends_ns = clamp(mora_peek(&c->page->ends_ns), 0, NEVER);
 	}
 	return true;
 }
@@ -109,16 +110,29 @@ void channel_start_job(struct channel *c, const struct job_start *job)
 	mora_poke(&page->job.deadline_ns, job->deadline_ns);
 	mora_poke(&page->job.faults, job->faults);
 	mora_poke(&page->job.cpu, (int32_t)job->cpu_id);
+	mora_poke(&page->silent_ns, 0);
+	mora_poke(&page->until_ns, 0);
 	page->started = ++c->started;
 	mora_page_wake(page);
 	allow_rings(c, RINGS_PER_JOB);
 }
 
-void channel_finish_job(struct channel *c, bool wake)
+void channel_offer(struct channel *c, const struct terms *terms)
+{
+	struct mora_page *page = c->page;
+
+	mora_poke(&page->origin_ns, terms->earning.origin_ns);
+	mora_poke(&page->until_ns, terms->earning.until_ns);
+	page->silent_ns = terms->silent_ns;
+}
+
+bool channel_finish_job(struct channel *c, bool emulated)
 {
 	c->page->finished = c->started;
-	if (wake)
-		mora_page_wake(c->page);
+	if (!emulated || c->page->returned == c->started)
+		return false;
+	mora_page_wake(c->page);
+	return true;
 }
 
 void channel_close(struct channel *c, enum mora_closure closure)

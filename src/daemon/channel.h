@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #include "base/error.h"
-#include "core/units.h"
+#include "core/engine.h"
 #include "protocol/page.h"
 
 struct channel {
@@ -27,6 +27,7 @@ struct channel {
 struct news {
 	bool completed;	    /* the job that was started; told once */
 	nsec_t work_ns;	    /* of that job, within [0, MAX_PERIOD_NS] */
+	nsec_t ends_ns;	    /* of that job, by the client's word, within [0, NEVER] */
 	uint32_t pending;   /* releases not taken, at most the backlog */
 	nsec_t released_ns; /* of the last of them, by the client's word, within [0, now] */
 };
@@ -60,7 +61,16 @@ struct job_start {
 
 void channel_start_job(struct channel *c, const struct job_start *job);
 
-/* With @wake for a client that waits for it, as under emulation. */
-void channel_finish_job(struct channel *c, bool wake);
+/* As the page has them; all 0 to withdraw them. */
+struct terms {
+	nsec_t silent_ns;
+	struct earning earning;
+};
+
+/* Read the channel afterwards. */
+void channel_offer(struct channel *c, const struct terms *terms);
+
+/* Returns whether the client still waited for that, as it may if @emulated. */
+bool channel_finish_job(struct channel *c, bool emulated);
 
 void channel_close(struct channel *c, enum mora_closure closure);

@@ -110,6 +110,8 @@ void jobs_read(struct dispatcher *d, struct worker *worker);
 void jobs_replay(struct dispatcher *d);
 void jobs_foresee(struct dispatcher *d, const struct worker *worker);
 
+nsec_t jobs_earliest_release(const struct dispatcher *d, const struct worker *worker);
+
 /* Adds to @ledger the periodic jobs that wait behind an unfinished one, unknown to the core. */
 void jobs_count_backlog(const struct dispatcher *d, const struct worker *worker,
 			struct ledger *ledger);
@@ -119,6 +121,10 @@ nsec_t seats_apply(struct dispatcher *d);
 void seats_note_delays(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);
 void seats_part(struct dispatcher *d, struct worker *worker); /* its emulated job has ended */
+
+/* terms.c: how seated jobs are to end, given that we wake at @wake_ns or for an agenda */
+void terms_offer(struct dispatcher *d, nsec_t wake_ns);
+void terms_withdraw(struct dispatcher *d, struct worker *worker);
 
 /* verdict.c: takes the core's overruns and misses, and records them once their cause is known */
 void verdict_take(struct dispatcher *d, struct worker *worker, const struct event *event);
@@ -145,6 +151,9 @@ bool occupant_keeps_straying(struct dispatcher *d, unsigned cpu);
 /* breathing.c: leaves ordinary threads some time */
 void breathing_update(struct dispatcher *d);
 nsec_t breathing_next(const struct dispatcher *d, const struct seat *seat);
+
+/* Whether the seat can afford to count as busy for a while after its job. */
+bool breathing_is_easy(const struct seat *seat);
 
 /* The values of epoll's data that are no task's index. */
 enum {

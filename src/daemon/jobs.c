@@ -3,7 +3,7 @@
  */
 #include "daemon/dispatch.h"
 
-static nsec_t earliest_release(const struct dispatcher *d, const struct worker *w)
+nsec_t jobs_earliest_release(const struct dispatcher *d, const struct worker *w)
 {
 	return d->last_release_ns[w->index] + task_of(d, w)->period_ns;
 }
@@ -23,7 +23,7 @@ static void schedule_release(struct dispatcher *d, struct worker *w, nsec_t rele
  */
 static void take_release(struct dispatcher *d, struct worker *w, const struct news *news)
 {
-	nsec_t legal_ns = earliest_release(d, w);
+	nsec_t legal_ns = jobs_earliest_release(d, w);
 	nsec_t asked_ns = max64(max64(news->released_ns, w->bound_ns), legal_ns);
 
 	if (news->released_ns < legal_ns)
@@ -46,6 +46,8 @@ void jobs_read(struct dispatcher *d, struct worker *w)
 	} else if (news.completed) {
 		w->phase = PHASE_REPORTED;
 		w->work_ns = news.work_ns;
+		w->returns_ns = news.ends_ns;
+		w->ended_ns = news.ends_ns ? min64(news.ends_ns, d->now_ns) : d->now_ns;
 		if (d->emulated)
 			verdict_hear(d, w);
 		jobs_foresee(d, w);
@@ -59,15 +61,15 @@ void jobs_foresee(struct dispatcher *d, const struct worker *w)
 {
 	nsec_t end_ns = d->emulated ? engine_time_of_work(d->engine, w->index, w->work_ns) : 0;
 
-	agenda_set(&d->completions, w->index, max64(end_ns, d->now_ns));
+	agenda_set(&d->completions, w->index, max64(end_ns, w->ended_ns));
 }
 
 void jobs_begin(struct dispatcher *d, struct worker *w)
 {
 	w->bound_ns = d->now_ns;
 	if (w->periodic)
-		schedule_release(d, w,
-				 max64(max64(w->release_ns, d->now_ns), earliest_release(d, w)));
+		schedule_release(
+			d, w, max64(max64(w->release_ns, d->now_ns), jobs_earliest_release(d, w)));
 	else
 		jobs_read(d, w);
 }
@@ -134,8 +136,7 @@ static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 	w->verdict.guilty &= w->faults != 0;
 	w->last_faults = w->faults;
 	w->faults = 0;
-	channel_finish_job(&w->channel, d->emulated);
-	if (d->emulated)
+	if (channel_finish_job(&w->channel, d->emulated))
 		seats_part(d, w);
 	if (w->periodic) {
 		next_period(d, w);
@@ -149,8 +150,8 @@ static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 static void release(struct dispatcher *d, struct worker *w)
 {
 	/* A reload may have made the period longer. */
-	if (w->release_ns < earliest_release(d, w)) {
-		schedule_release(d, w, earliest_release(d, w));
+	if (w->release_ns < jobs_earliest_release(d, w)) {
+		schedule_release(d, w, jobs_earliest_release(d, w));
 		return;
 	}
 	w->phase = PHASE_RELEASED;

@@ -26,6 +26,7 @@ libdaemon_a_SOURCES = \
 	src/daemon/roster.c \
 	src/daemon/seats.c \
 	src/daemon/tenancy.c \
+	src/daemon/terms.c \
 	src/daemon/verdict.c \
 	src/daemon/worker.h
 

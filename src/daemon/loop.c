@@ -119,10 +119,15 @@ static void read_clients(struct dispatcher *d, const struct epoll_event *ready, 
 		if (ready[i].data.u32 < MAX_TASKS && d->workers[ready[i].data.u32])
 			answer_doorbell(d, d->workers[ready[i].data.u32]);
 
-	/* A job that has completed but not rung yet must not be taken for an overrun. */
-	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++)
-		if (d->seats[cpu].worker && d->seats[cpu].worker->phase == PHASE_STARTED)
-			jobs_read(d, d->seats[cpu].worker);
+	/* A seated job may have ended without a ring. */
+	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
+		struct worker *w = d->seats[cpu].worker;
+
+		if (w && w->phase == PHASE_STARTED)
+			jobs_read(d, w);
+		else if (w && w->phase == PHASE_REPORTED)
+			jobs_foresee(d, w);
+	}
 }
 
 /* Returns when the next decision is due. */
@@ -138,6 +143,8 @@ static nsec_t decide(struct dispatcher *d)
 			dispatch_notify(d, NOTICE_PLAN);
 		}
 		wake_ns = min64(wake_ns, seats_apply(d));
+		if (!d->undecided)
+			terms_offer(d, wake_ns);
 	} while (d->undecided);
 	return wake_ns;
 }

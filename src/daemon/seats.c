@@ -38,10 +38,13 @@ static bool is_parting(const struct dispatcher *d, unsigned cpu)
 	       engine_assignment(d->engine, cpu).task != NONE && d->now_ns < parting_ends(d, cpu);
 }
 
-/*
- * The seat as it should be. A job on spare time needs no right to the CPU, and a job whose end is
- * only being emulated has no thread to run.
- */
+/* A job whose end is only being emulated has none, unless that is to wake where it is by itself. */
+static bool has_thread_to_run(const struct seat *seat, const struct worker *w)
+{
+	return w->phase != PHASE_REPORTED || (w->returns_ns && seat->worker == w && seat->realtime);
+}
+
+/* The seat as it should be. A job on spare time needs no right to the CPU. */
 static struct occupancy wanted_occupancy(const struct dispatcher *d, unsigned cpu)
 {
 	struct assignment assignment = engine_assignment(d->engine, cpu);
@@ -51,8 +54,9 @@ static struct occupancy wanted_occupancy(const struct dispatcher *d, unsigned cp
 		return (struct occupancy){ .worker = d->seats[cpu].parting, .realtime = true };
 	return (struct occupancy){
 		.worker = w,
-		.realtime = w && w->phase != PHASE_REPORTED && assignment.reason != REASON_SPARE &&
-			    !d->seats[cpu].resting && d->setup.rung != SCHEDULING_NONE,
+		.realtime = w && has_thread_to_run(&d->seats[cpu], w) &&
+			    assignment.reason != REASON_SPARE && !d->seats[cpu].resting &&
+			    d->setup.rung != SCHEDULING_NONE,
 	};
 }
 
@@ -119,8 +123,8 @@ static void clear_seat(struct dispatcher *d, unsigned cpu)
 	if (w->wanted_pass != d->pass)
 		occupant_lower(d, w);
 	unseat(seat);
-	if (w->phase == PHASE_REPORTED)
-		jobs_foresee(d, w);
+	if (w != seat->wanted.worker && w->phase >= PHASE_STARTED)
+		terms_withdraw(d, w);
 }
 
 /* Returns whether that was a dispatch. */
@@ -151,6 +155,7 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu)
 		seat->parted_ns = clock_now();
 	if (starts) {
 		w->phase = PHASE_STARTED;
+		w->started_ns = d->now_ns;
 		channel_start_job(&w->channel, &(struct job_start){
 						       .number = w->number,
 						       .release_ns = w->release_ns - w->unseen_ns,
@@ -198,9 +203,13 @@ static nsec_t tend_seat(struct dispatcher *d, unsigned cpu)
 static void follow_guard(struct dispatcher *d)
 {
 	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
-		if (d->seats[cpu].worker)
-			occupant_lower(d, d->seats[cpu].worker);
+		struct worker *w = d->seats[cpu].worker;
+
+		if (!w)
+			continue;
+		occupant_lower(d, w);
 		unseat(&d->seats[cpu]);
+		terms_withdraw(d, w);
 	}
 	dispatch_notify(d, NOTICE_GUARD);
 }

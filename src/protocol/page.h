@@ -4,13 +4,16 @@
  *
  *   released + 1   by the client, if the task is sporadic; it rings the doorbell if `listening`
  *   started + 1    by the daemon, at the job's first dispatch, once `job` is filled in
- *   completed + 1  by the client, once `work_ns` is filled in; it rings the doorbell
+ *   completed + 1  by the client, once `work_ns` is filled in; it rings unless the terms spare it
  *   finished + 1   by the daemon, when the job has ended for the scheduler as well
  *
  * The daemon sleeps on the doorbell, an eventfd, and the worker on the futex `wake`. Each side sets
  * its flag (`listening`, `sleeping`) and then looks for news, while the other stores its news and
  * then looks at the flag. All four accesses are sequentially consistent, so one side always sees
  * the other's, and no wake-up is lost.
+ *
+ * The terms pair with `completed` in the same way. A side that knows nothing of them, or of
+ * `ends_ns` and `returned`, leaves them 0: each completion then rings, and the daemon dates it.
  *
  * The client can write all of the page. So the daemon keeps its own copy of whatever it writes, and
  * reads each of the client's words once before it checks it.
@@ -59,6 +62,8 @@ struct mora_page {
 	_Atomic int64_t released_ns; /* when it last raised `released` */
 	_Atomic int64_t work_ns;     /* the CPU time of the job that it last completed */
 	_Atomic uint64_t refused;
+	_Atomic int64_t ends_ns;   /* when that job ended; under emulation, when it is to, or 0 */
+	_Atomic uint32_t returned; /* `completed`, once it waits no longer for an emulated end */
 
 	/* Written by the daemon; the client also clears `listening` as it rings, and raises `wake`.
 	 */
@@ -81,11 +86,18 @@ struct mora_page {
 	_Atomic uint64_t misses;
 	_Atomic uint64_t overruns;
 	_Atomic uint64_t held;
+
+	/* The terms on which the running job may end. Each is 0 while it is not offered. */
+	_Atomic int64_t silent_ns; /* an end from then on needs no ring */
+	_Atomic int64_t origin_ns; /* an emulated job ends work_ns / speed after this, */
+	_Atomic int64_t until_ns;  /* and may return by itself if that is before this */
 };
 
 static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock would not be shared between processes");
 static_assert(offsetof(struct mora_page, refused) == 96, "the layout is fixed");
+static_assert(offsetof(struct mora_page, returned) == 112, "the layout is fixed");
 static_assert(offsetof(struct mora_page, held) == 216, "the layout is fixed");
+static_assert(offsetof(struct mora_page, until_ns) == 240, "the layout is fixed");
 
 /* For words whose order a counter's store or load settles, or does not matter. */
 #define mora_peek(word) atomic_load_explicit(word, memory_order_relaxed)
