@@ -47,6 +47,8 @@ static void *preempt(void *task)
 /* Puts the second worker on our CPU, once it has gone to sleep on the other. */
 static void bring_over(void)
 {
+	while ((sched_getscheduler(high_tid) & ~SCHED_RESET_ON_FORK) != SCHED_OTHER)
+		sleep_until(clock_now() + GAP_NS / 2);
 	must(thread_pin(high_tid, CALLER_CPU), "pin");
 	sleep_until(clock_now() + GAP_NS / 2);
 }

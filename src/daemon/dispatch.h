@@ -146,7 +146,7 @@ void occupant_lower(const struct dispatcher *d, struct worker *worker);
  * whether that has happened too often to have been the kernel, which moves threads when cpusets
  * change.
  */
-bool occupant_keeps_straying(struct dispatcher *d, unsigned cpu);
+bool occupant_keeps_straying(struct dispatcher *d, struct seat *seat, unsigned cpu);
 
 /* breathing.c: leaves ordinary threads some time */
 void breathing_update(struct dispatcher *d);

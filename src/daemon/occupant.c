@@ -33,14 +33,14 @@ static void lose_cpu(struct dispatcher *d, struct seat *seat)
 	dispatch_notify(d, NOTICE_CPU);
 }
 
-bool occupant_keeps_straying(struct dispatcher *d, unsigned cpu)
+bool occupant_keeps_straying(struct dispatcher *d, struct seat *seat, unsigned cpu)
 {
-	struct seat *seat = &d->seats[cpu];
 	struct worker *w = seat->worker;
 	unsigned cpu_id = d->setup.platform->cpus[cpu].id;
 
 	seat->audited_ns = d->now_ns;
-	if (!seat->realtime || !seat->pinned || rank_is_pinned(&w->rank, cpu_id))
+	if (!seat->realtime || !seat->pinned || w->rank.cpu_id != (int)cpu_id ||
+	    rank_is_pinned(&w->rank, cpu_id))
 		return false;
 
 	int ret = rank_pin(&w->rank, cpu_id);

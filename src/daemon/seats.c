@@ -109,21 +109,20 @@ void seats_part(struct dispatcher *d, struct worker *w)
 	}
 }
 
-static void clear_seat(struct dispatcher *d, unsigned cpu)
+/* For the seat as it was, once its next worker is on its way. */
+static void see_off(struct dispatcher *d, unsigned cpu, struct seat *past)
 {
-	struct seat *seat = &d->seats[cpu];
-	struct worker *w = seat->worker;
+	struct worker *w = past->worker;
 
-	if (!w || (w == seat->wanted.worker && seat->realtime == seat->wanted.realtime))
+	if (d->workers[w->index] != w)
 		return;
-	if (occupant_keeps_straying(d, cpu)) {
-		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
-		return;
-	}
+
+	/* A worker that only moves keeps its class on the way. */
 	if (w->wanted_pass != d->pass)
 		occupant_lower(d, w);
-	unseat(seat);
-	if (w != seat->wanted.worker && w->phase >= PHASE_STARTED)
+	if (occupant_keeps_straying(d, past, cpu))
+		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
+	else if (w != d->seats[cpu].worker && w->phase >= PHASE_STARTED)
 		terms_withdraw(d, w);
 }
 
@@ -167,6 +166,23 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu)
 	return starts || (is_new && w->phase == PHASE_STARTED);
 }
 
+/* The new worker goes first: the old one has mostly ended its job, and holds nothing up. */
+static bool change_seat(struct dispatcher *d, unsigned cpu)
+{
+	struct seat *seat = &d->seats[cpu], past = *seat;
+	bool changes = seat->worker && (seat->worker != seat->wanted.worker ||
+					seat->realtime != seat->wanted.realtime);
+
+	if (changes)
+		unseat(seat);
+
+	bool dispatched = seat->wanted.worker && fill_seat(d, cpu);
+
+	if (changes)
+		see_off(d, cpu, &past);
+	return dispatched;
+}
+
 static void note_dispatch(struct dispatcher *d)
 {
 	nsec_t took_ns = clock_now() - d->due_ns;
@@ -191,7 +207,7 @@ static nsec_t tend_seat(struct dispatcher *d, unsigned cpu)
 		return breathing_next(d, seat);
 	if (is_parting(d, cpu))
 		return parting_ends(d, cpu);
-	if (d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && occupant_keeps_straying(d, cpu)) {
+	if (d->now_ns - seat->audited_ns >= AUDIT_GAP_NS && occupant_keeps_straying(d, seat, cpu)) {
 		dispatch_evict(d, seat->worker, MORA_CLOSED_AFFINITY);
 		return NEVER;
 	}
@@ -224,7 +240,6 @@ nsec_t seats_apply(struct dispatcher *d)
 	if (guard_has_tripped(d->setup.guard))
 		follow_guard(d);
 
-	/* A worker that only moves keeps its class on the way. */
 	d->pass++;
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++) {
 		struct occupancy wanted = wanted_occupancy(d, cpu);
@@ -233,14 +248,11 @@ nsec_t seats_apply(struct dispatcher *d)
 		if (wanted.realtime)
 			wanted.worker->wanted_pass = d->pass;
 	}
-	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
-		clear_seat(d, cpu);
 	for (unsigned domain = 0; domain < platform->ndomains; domain++)
 		backend_set(d->setup.backend, domain, engine_domain_level(d->engine, domain),
 			    ready_ns);
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
-		if (d->seats[cpu].wanted.worker)
-			dispatched |= fill_seat(d, cpu);
+		dispatched |= change_seat(d, cpu);
 
 	if (dispatched)
 		note_dispatch(d);
