@@ -7,9 +7,11 @@ dist_man_MANS += \
 	man/mora_connect_flags.3 \
 	man/mora_disconnect.3 \
 	man/mora_job_complete.3 \
+	man/mora_job_next.3 \
 	man/mora_job_release.3 \
 	man/mora_job_wait.3 \
 	man/mora_last_error.3 \
+	man/mora_task_allow_head_start.3 \
 	man/mora_task_attach.3 \
 	man/mora_task_cancel.3 \
 	man/mora_task_close.3 \

@@ -8,6 +8,7 @@
 #include <mora/client.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 
 #include "base/clock.h"
 
@@ -34,7 +35,7 @@ void futex_raise(_Atomic uint32_t *word);
 /* Prints p50, p99 and the maximum of both, and their ratios. */
 void print_comparison(const char *what, nsec_t *ours, const char *baseline, nsec_t *theirs);
 
-void bench_sporadic(void);
+void bench_sporadic(bool head_start);
 void bench_periodic(void);
 void bench_preemption(void);
 void bench_floor(void);

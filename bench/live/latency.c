@@ -78,7 +78,8 @@ int main(void)
 	alarm(LIFE_SEC);
 	setlinebuf(stdout);
 	must(thread_pin(0, CALLER_CPU), "pin");
-	bench_sporadic();
+	bench_sporadic(false);
+	bench_sporadic(true);
 	bench_periodic();
 	bench_preemption();
 	bench_floor();

@@ -46,9 +46,14 @@ static nsec_t time_release(struct mora_task *task)
 	return started_ns - released_ns;
 }
 
-void bench_sporadic(void)
+void bench_sporadic(bool head_start)
 {
 	struct mora_task *task = make_task("sporadic", WCET_NS, GAP_NS / 2);
+
+	if (head_start)
+		must(mora_task_allow_head_start(task), "head start");
+	bell = 0;
+
 	pthread_t worker = start_thread(run_jobs, task), plain = start_thread(answer_bell, NULL);
 
 	sleep_until(clock_now() + 50 * GAP_NS);
@@ -62,7 +67,9 @@ void bench_sporadic(void)
 	pthread_join(worker, NULL);
 	pthread_join(plain, NULL);
 	mora_task_close(task);
-	print_comparison("Sporadic release to the first instruction", ours, "futex wake", theirs);
+	print_comparison(head_start ? "The same with a head start"
+				    : "Sporadic release to the first instruction",
+			 ours, "futex wake", theirs);
 }
 
 static void time_periods(nsec_t *samples)

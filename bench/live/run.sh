@@ -8,6 +8,8 @@ need_root
 need_two_cpus
 taskset -cp 0 $$ >/dev/null
 
+declare -A calls=([jobs]='mora_job_complete() and mora_job_wait()' [chain]='mora_job_next()')
+
 # configure CPUS POLICY
 configure() {
 	printf '[platform]\ncpus = %s\nbackend = emulated\n[scheduler]\npolicy = %s\n' "$@" >mora.ini
@@ -32,7 +34,7 @@ latency() {
 	stop_daemon
 }
 
-# 100 tasks of 100 ms, spread over the period by their starts.
+# load POLICY STEP: 100 tasks of 100 ms, spread over the period by their starts.
 load() {
 	local i pids=() ns0 ns1 runs0 runs1 jobs0 jobs1 faults start
 	configure 0-1 "$1"
@@ -45,11 +47,11 @@ load() {
 	read -r ns0 runs0 < <(scheduled)
 	sleep 3
 	read -r ns1 runs1 < <(scheduled)
-	echo "policy = $1, 100 tasks on 2 CPUs"
+	echo "policy = $1, 100 tasks on 2 CPUs, ${calls[$2]}"
 	echo "  with no client: $((runs1 - runs0)) wake-ups in 3 s"
 
 	for ((i = 0; i < 100; i++)); do
-		actor life 30 quiet attach $i jobs 0 200us &
+		actor life 30 quiet attach $i "$2" 0 200us &
 		pids+=($!)
 	done
 	eventually status_is '[.tasks[].tid | values] | length == 100'
@@ -71,4 +73,9 @@ load() {
 }
 
 [[ ${1-} == load ]] || latency
-[[ ${1-} == latency ]] || { load mora && load pace; }
+if [[ ${1-} != latency ]]; then
+	for policy in mora pace; do
+		load $policy jobs
+		load $policy chain
+	done
+fi

@@ -58,10 +58,8 @@ static int run_jobs(struct mora_task *task, const struct trial *trial, unsigned 
 	uint64_t count = (uint64_t)div_up(span_ns, trial->config.model.tasks[index].period_ns);
 	int ret = mora_task_set_periodic(task, origin_ns + workload->offset_ns, count);
 
-	while (ret == 0 && (ret = mora_job_wait(task, &job)) == 0) {
+	while (ret == 0 && (ret = mora_job_next(task, &job)) == 0)
 		burn(task, &job, work_of(trial, index, job.number));
-		ret = mora_job_complete(task);
-	}
 	return ret == -ENODATA ? 0 : ret;
 }
 

@@ -35,6 +35,7 @@ struct mora_task {
 	_Atomic enum mora_link link;
 	_Atomic bool cancelled;
 	_Atomic bool periodic;
+	_Atomic bool head_start;
 	_Atomic uint32_t backlog;
 	_Atomic uint32_t released; /* by this process, whichever daemons came and went */
 	_Atomic uint32_t taken;	   /* of those, by the worker */
@@ -46,6 +47,7 @@ struct mora_task {
 	int socket;
 	bool bound;
 	bool emulated;
+	bool offers_head_start; /* the daemon does */
 	int64_t deadline_ns;
 	int64_t period_ns;
 	struct mora_sched_attr own_class;
@@ -93,9 +95,8 @@ void mora_link_leave(struct mora_task *task, enum mora_link link);
 /* Closes the connection, and has a worker that calls it leave the real-time class. */
 void mora_link_drop(struct mora_task *task, enum mora_link link);
 
-/* Sleeps until the daemon has brought @counter, on the page, to the worker's `started` plus @ahead.
- */
-int mora_link_await(struct mora_task *task, const _Atomic uint32_t *counter, uint32_t ahead);
+/* Sleeps until @has_come, which the daemon or a release brings about. */
+int mora_link_await(struct mora_task *task, bool (*has_come)(const struct mora_task *task));
 
 void mora_link_ring(const struct mora_task *task);
 

@@ -2,36 +2,81 @@
 /* The job path: shared memory, and a system call only to wake a side that sleeps. */
 #include "client/internal.h"
 
-static uint32_t job_flags(const struct mora_task *task)
+static uint32_t job_flags(const struct mora_task *task, uint32_t faults)
 {
-	uint32_t faults = mora_peek(&task->page->job.faults);
-
 	return (task->emulated ? MORA_JOB_EMULATED : 0) |
 	       (faults & MORA_FAULT_OVERRUN ? MORA_JOB_AFTER_OVERRUN : 0) |
 	       (faults & MORA_FAULT_MISS ? MORA_JOB_AFTER_MISS : 0);
 }
 
+static bool next_is_started(const struct mora_task *task)
+{
+	return task->page->started == task->started + 1;
+}
+
+static bool next_may_begin(const struct mora_task *task)
+{
+	const struct mora_page *page = task->page;
+
+	return next_is_started(task) ||
+	       (task->head_start && task->offers_head_start && page->released != task->taken &&
+		page->next.started == task->started + 1 &&
+		mora_clock(CLOCK_MONOTONIC) >= mora_peek(&page->next.release_ns));
+}
+
+static bool is_started(const struct mora_task *task)
+{
+	return task->page->started == task->started;
+}
+
+static bool is_finished(const struct mora_task *task)
+{
+	return task->page->finished == task->started;
+}
+
+static struct mora_job started_job(const struct mora_task *task)
+{
+	const struct mora_page *page = task->page;
+
+	return (struct mora_job){
+		.number = mora_peek(&page->job.number),
+		.release_ns = mora_peek(&page->job.release_ns),
+		.deadline_ns = mora_peek(&page->job.deadline_ns),
+		.flags = job_flags(task, mora_peek(&page->job.faults)),
+		.cpu = mora_peek(&page->job.cpu),
+	};
+}
+
+static struct mora_job job_ahead(const struct mora_task *task)
+{
+	const struct mora_page *page = task->page;
+	int64_t earliest_ns = mora_peek(&page->next.release_ns);
+	int64_t released_ns = mora_peek(&page->released_ns);
+	int64_t later_ns = released_ns > earliest_ns ? released_ns - earliest_ns : 0;
+
+	return (struct mora_job){
+		.number = mora_peek(&page->next.number),
+		.release_ns = earliest_ns + later_ns,
+		.deadline_ns = mora_peek(&page->next.deadline_ns) + later_ns,
+		.flags = job_flags(task, mora_peek(&page->next.faults)) | MORA_JOB_HEAD_START,
+		.cpu = sched_getcpu(),
+	};
+}
+
 static int managed_wait(struct mora_task *task, struct mora_job *job)
 {
-	struct mora_page *page = task->page;
 	int ret = task->bound ? 0 : mora_link_bind(task);
 
 	/* A thread that the daemon has refused leaves the place to another. */
 	if (ret < 0 && task->link == MORA_LINK_MANAGED)
 		task->worker = 0;
 	if (ret == 0)
-		ret = mora_link_await(task, &page->started, 1);
+		ret = mora_link_await(task, next_may_begin);
 
 	if (ret < 0)
 		return ret;
+	*job = next_is_started(task) ? started_job(task) : job_ahead(task);
 	task->started++;
-	*job = (struct mora_job){
-		.number = mora_peek(&page->job.number),
-		.release_ns = mora_peek(&page->job.release_ns),
-		.deadline_ns = mora_peek(&page->job.deadline_ns),
-		.flags = job_flags(task),
-		.cpu = mora_peek(&page->job.cpu),
-	};
 	task->start_cpu_ns = mora_clock(CLOCK_THREAD_CPUTIME_ID);
 	return 0;
 }
@@ -90,72 +135,39 @@ int mora_job_wait(struct mora_task *task, struct mora_job *job)
 	return 0;
 }
 
-static void ring_unless_spared(const struct mora_task *task, int64_t now_ns)
-{
-	int64_t silent_ns = task->page->silent_ns;
-
-	if (!silent_ns || now_ns < silent_ns)
-		mora_link_ring(task);
-}
-
-/* When a job that reports @work_ns at @now_ns ends on its emulated clock; 0 without terms for it.
+/*
+ * A worker that @moves_on runs no code of the program's until its next job. Only then may it stay
+ * real-time for a while, and be ahead of its emulated clock.
  */
-static int64_t emulated_end(const struct mora_page *page, int64_t work_ns, int64_t now_ns)
-{
-	int64_t speed = mora_peek(&page->speed), until_ns = mora_peek(&page->until_ns);
-
-	if (now_ns >= until_ns || !speed || work_ns > INT64_MAX / 2 / MORA_FULL_SPEED)
-		return 0;
-
-	int64_t end_ns = mora_peek(&page->origin_ns) + work_ns * MORA_FULL_SPEED / speed + 1;
-
-	if (end_ns >= until_ns)
-		return 0;
-	return end_ns > now_ns ? end_ns : now_ns;
-}
-
-/* Returns false if the terms have changed meanwhile, which leaves the end to the daemon. */
-static bool time_emulated_end(struct mora_task *task, int64_t work_ns, int64_t end_ns)
-{
-	struct mora_page *page = task->page;
-
-	for (;;) {
-		uint32_t seen = page->wake;
-		int64_t now_ns = mora_clock(CLOCK_MONOTONIC);
-
-		if (page->finished == task->started || page->closure != MORA_OPEN)
-			return false;
-		if (now_ns < end_ns) {
-			mora_link_sleep(page, seen, end_ns);
-			continue;
-		}
-		if (emulated_end(page, work_ns, now_ns) != now_ns)
-			return false;
-		ring_unless_spared(task, now_ns);
-		page->returned = task->started;
-		return true;
-	}
-}
-
-static int managed_complete(struct mora_task *task)
+static int managed_complete(struct mora_task *task, bool moves_on)
 {
 	struct mora_page *page = task->page;
 	int64_t work_ns = mora_clock(CLOCK_THREAD_CPUTIME_ID) - task->start_cpu_ns;
+	int ret = is_started(task) ? 0 : mora_link_await(task, is_started);
+
+	if (ret < 0)
+		return ret;
+
 	int64_t now_ns = mora_clock(CLOCK_MONOTONIC);
-	int64_t end_ns = task->emulated ? emulated_end(page, work_ns, now_ns) : now_ns;
 
 	mora_poke(&page->work_ns, work_ns);
-	mora_poke(&page->ends_ns, end_ns);
+	mora_poke(&page->completed_ns, now_ns);
+	mora_poke(&page->moved_on, moves_on);
 	page->completed = task->started;
-	if (!task->emulated) {
-		ring_unless_spared(task, now_ns);
-		return 0;
-	}
-	if (end_ns && time_emulated_end(task, work_ns, end_ns))
-		return 0;
-	if (page->finished != task->started)
+
+	int64_t silent_ns = moves_on ? page->silent_ns : 0;
+
+	if (!silent_ns || now_ns < silent_ns)
 		mora_link_ring(task);
-	return mora_link_await(task, &page->finished, 0);
+	return task->emulated && !moves_on ? mora_link_await(task, is_finished) : 0;
+}
+
+static int complete(struct mora_task *task, bool moves_on)
+{
+	int ret = task->link == MORA_LINK_MANAGED ? managed_complete(task, moves_on) : 0;
+
+	task->in_job = false;
+	return task->link == MORA_LINK_UNMANAGED ? 0 : ret;
 }
 
 int mora_job_complete(struct mora_task *task)
@@ -164,11 +176,16 @@ int mora_job_complete(struct mora_task *task)
 		return mora_fail(-EPERM, "only the task's worker may complete a job");
 	if (!task->in_job)
 		return mora_fail(-EINVAL, "no job is under way");
+	return complete(task, false);
+}
 
-	int ret = task->link == MORA_LINK_MANAGED ? managed_complete(task) : 0;
+int mora_job_next(struct mora_task *task, struct mora_job *job)
+{
+	int ret = 0;
 
-	task->in_job = false;
-	return task->link == MORA_LINK_UNMANAGED ? 0 : ret;
+	if (task->worker == gettid() && task->in_job)
+		ret = complete(task, !task->cancelled && task->next_number < task->end_number);
+	return ret < 0 ? ret : mora_job_wait(task, job);
 }
 
 int mora_job_release(struct mora_task *task)
@@ -196,6 +213,8 @@ int mora_job_release(struct mora_task *task)
 	if (task->link == MORA_LINK_MANAGED) {
 		mora_poke(&page->released_ns, mora_clock(CLOCK_MONOTONIC));
 		mora_link_publish(task);
+		if (task->head_start)
+			mora_page_wake(page);
 		if (atomic_exchange(&page->listening, 0))
 			mora_link_ring(task);
 	} else {

@@ -54,6 +54,7 @@ int mora_link_open(struct mora_task *task)
 
 	task->socket = socket;
 	task->emulated = reply.flags & MORA_WIRE_EMULATED;
+	task->offers_head_start = reply.flags & MORA_WIRE_HEAD_START;
 	task->deadline_ns = reply.task.deadline_ns;
 	task->period_ns = reply.task.period_ns;
 	task->started = 0;
@@ -213,7 +214,7 @@ static int check_daemon(struct mora_task *task, unsigned *unanswered)
 	return 0;
 }
 
-int mora_link_await(struct mora_task *task, const _Atomic uint32_t *counter, uint32_t ahead)
+int mora_link_await(struct mora_task *task, bool (*has_come)(const struct mora_task *task))
 {
 	int64_t check_ns = mora_clock(CLOCK_MONOTONIC) + MORA_CHECK_NS;
 	unsigned unanswered = 0;
@@ -221,7 +222,7 @@ int mora_link_await(struct mora_task *task, const _Atomic uint32_t *counter, uin
 	for (;;) {
 		uint32_t seen = task->page->wake;
 
-		if (*counter == task->started + ahead)
+		if (has_come(task))
 			return 0;
 		if (task->cancelled && !task->in_job)
 			return mora_fail(-ECANCELED, "the task was cancelled");

@@ -10,7 +10,7 @@ CLIENT_FILES = $(PROTOCOL_FILES) \
 lib_LTLIBRARIES = libmora-client.la
 libmora_client_la_SOURCES = $(CLIENT_FILES)
 libmora_client_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
-libmora_client_la_LDFLAGS = $(AM_LDFLAGS) -version-info 0:0:0 -Wl,-z,now \
+libmora_client_la_LDFLAGS = $(AM_LDFLAGS) -version-info 1:0:1 -Wl,-z,now \
 	-Wl,--version-script=$(top_srcdir)/src/client/libmora-client.map
 EXTRA_libmora_client_la_DEPENDENCIES = src/client/libmora-client.map
 

@@ -143,11 +143,25 @@ int mora_task_set_periodic(struct mora_task *task, int64_t first_ns, uint64_t co
 {
 	if (task->worker)
 		return mora_fail(-EALREADY, "the task's jobs have begun");
+	if (task->head_start)
+		return mora_fail(-EINVAL, "a task whose jobs have a head start is sporadic");
 	if (first_ns < 0 || first_ns > mora_clock(CLOCK_MONOTONIC) + FURTHEST_START_NS)
 		return mora_fail(-EINVAL, "the first release is no time on CLOCK_MONOTONIC");
 	task->periodic = true;
 	task->next_release_ns = first_ns;
 	task->end_number = count ? count : UINT64_MAX;
+	return 0;
+}
+
+int mora_task_allow_head_start(struct mora_task *task)
+{
+	if (task->worker)
+		return mora_fail(-EALREADY, "the task's jobs have begun");
+	if (task->periodic)
+		return mora_fail(-EINVAL, "only a sporadic task's jobs can have a head start");
+	if (task->link == MORA_LINK_MANAGED && !task->offers_head_start)
+		return mora_fail(-EOPNOTSUPP, "a head start needs a later morad");
+	task->head_start = true;
 	return 0;
 }
 

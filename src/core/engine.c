@@ -315,20 +315,6 @@ nsec_t engine_time_of_work(const struct engine *e, unsigned task, nsec_t work_ns
 	return job->cpu ? cpu_time_of_work(job->cpu, e->now_ns, left) : NEVER;
 }
 
-struct earning engine_earning(const struct engine *e, unsigned index)
-{
-	const struct cpu *cpu = &e->cpus[index];
-	const struct job *job = cpu->job;
-
-	if (!job || job->done >= job->wcet)
-		return (struct earning){ 0 };
-
-	nsec_t until_ns = cpu_time_of_work(cpu, e->now_ns, job->wcet - job->done);
-
-	return (struct earning){ until_ns - job->wcet / cpu->levels[cpu->domain->level].freq_khz,
-				 until_ns };
-}
-
 bool engine_can_wait(const struct engine *e, unsigned index)
 {
 	const struct cpu *cpu = &e->cpus[index];

@@ -64,14 +64,6 @@ unsigned engine_domain_level(const struct engine *e, unsigned domain);
  */
 nsec_t engine_time_of_work(const struct engine *e, unsigned task, nsec_t work_ns);
 
-/* At its CPU's clock, a job will have been credited with work W at origin_ns + W / speed. */
-struct earning {
-	nsec_t origin_ns;
-	nsec_t until_ns; /* when that reaches its WCET; 0 if it has */
-};
-
-struct earning engine_earning(const struct engine *e, unsigned cpu);
-
 /* Whether the completion of the job on @cpu would change no clock, and let no other job run. */
 bool engine_can_wait(const struct engine *e, unsigned cpu);
 

@@ -65,7 +65,8 @@ bool channel_read(struct channel *c, nsec_t now_ns, struct news *news)
 	uint32_t completed = c->page->completed;
 
 	*news = (struct news){ .pending = c->page->released - c->taken };
-	if (news->pending > c->backlog || (completed != c->completed && completed != c->started))
+	if (news->pending > c->backlog + c->head_start ||
+	    (completed != c->completed && completed != c->started))
 		return false;
 	if (news->pending)
 		news->released_ns = clamp(mora_peek(&c->page->released_ns), 0, now_ns);
@@ -73,7 +74,10 @@ bool channel_read(struct channel *c, nsec_t now_ns, struct news *news)
 		c->completed = completed;
 		news->completed = true;
 		news->work_ns = clamp(mora_peek(&c->page->work_ns), 0, MAX_PERIOD_NS);
-		news->ends_ns = clamp(mora_peek(&c->page->ends_ns), 0, NEVER);
+		news->completed_ns = clamp(mora_peek(&c->page->completed_ns), 0, now_ns);
+		if (!news->completed_ns)
+			news->completed_ns = now_ns;
+		news->moved_on = mora_peek(&c->page->moved_on);
 	}
 	return true;
 }
@@ -111,28 +115,34 @@ void channel_start_job(struct channel *c, const struct job_start *job)
 	mora_poke(&page->job.faults, job->faults);
 	mora_poke(&page->job.cpu, (int32_t)job->cpu_id);
 	mora_poke(&page->silent_ns, 0);
-	mora_poke(&page->until_ns, 0);
+	c->head_start = false;
 	page->started = ++c->started;
 	mora_page_wake(page);
 	allow_rings(c, RINGS_PER_JOB);
 }
 
-void channel_offer(struct channel *c, const struct terms *terms)
+void channel_offer_silence(struct channel *c, nsec_t from_ns)
+{
+	c->page->silent_ns = from_ns;
+}
+
+void channel_finish_job(struct channel *c, bool wake)
+{
+	c->page->finished = c->started;
+	if (wake)
+		mora_page_wake(c->page);
+}
+
+void channel_offer_head_start(struct channel *c, const struct job_start *earliest)
 {
 	struct mora_page *page = c->page;
 
-	mora_poke(&page->origin_ns, terms->earning.origin_ns);
-	mora_poke(&page->until_ns, terms->earning.until_ns);
-	page->silent_ns = terms->silent_ns;
-}
-
-bool channel_finish_job(struct channel *c, bool emulated)
-{
-	c->page->finished = c->started;
-	if (!emulated || c->page->returned == c->started)
-		return false;
-	mora_page_wake(c->page);
-	return true;
+	mora_poke(&page->next.number, earliest->number);
+	mora_poke(&page->next.release_ns, earliest->release_ns);
+	mora_poke(&page->next.deadline_ns, earliest->deadline_ns);
+	mora_poke(&page->next.faults, earliest->faults);
+	c->head_start = true;
+	page->next.started = c->started + 1;
 }
 
 void channel_close(struct channel *c, enum mora_closure closure)

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #include "base/error.h"
-#include "core/engine.h"
+#include "core/units.h"
 #include "protocol/page.h"
 
 struct channel {
@@ -18,6 +18,7 @@ struct channel {
 	uint32_t taken; /* releases */
 	uint32_t started;
 	uint32_t completed;
+	bool head_start; /* is on offer, so the client may have taken one release more */
 
 	unsigned rings_left; /* before the doorbell counts as flooded */
 	nsec_t refilled_ns;
@@ -25,11 +26,12 @@ struct channel {
 
 /* What a client has done. */
 struct news {
-	bool completed;	    /* the job that was started; told once */
-	nsec_t work_ns;	    /* of that job, within [0, MAX_PERIOD_NS] */
-	nsec_t ends_ns;	    /* of that job, by the client's word, within [0, NEVER] */
-	uint32_t pending;   /* releases not taken, at most the backlog */
-	nsec_t released_ns; /* of the last of them, by the client's word, within [0, now] */
+	bool completed;	     /* the job that was started; told once */
+	nsec_t work_ns;	     /* of that job, within [0, MAX_PERIOD_NS] */
+	nsec_t completed_ns; /* by the client's word, if it gave one; within [0, now] */
+	bool moved_on;	     /* it does not wait for an emulated end */
+	uint32_t pending;    /* releases not taken, at most the backlog and a head start */
+	nsec_t released_ns;  /* of the last of them, by the client's word, within [0, now] */
 };
 
 int channel_open(struct channel *c, uint32_t backlog, struct error *err);
@@ -61,16 +63,13 @@ struct job_start {
 
 void channel_start_job(struct channel *c, const struct job_start *job);
 
-/* As the page has them; all 0 to withdraw them. */
-struct terms {
-	nsec_t silent_ns;
-	struct earning earning;
-};
+/* Lets the job complete without a ring from @from_ns on. Read the channel afterwards. */
+void channel_offer_silence(struct channel *c, nsec_t from_ns);
 
-/* Read the channel afterwards. */
-void channel_offer(struct channel *c, const struct terms *terms);
+/* With @wake for a client that waits for it, as under emulation. */
+void channel_finish_job(struct channel *c, bool wake);
 
-/* Returns whether the client still waited for that, as it may if @emulated. */
-bool channel_finish_job(struct channel *c, bool emulated);
+/* Lets the next job start before its dispatch. @earliest is that job at its first legal release. */
+void channel_offer_head_start(struct channel *c, const struct job_start *earliest);
 
 void channel_close(struct channel *c, enum mora_closure closure);

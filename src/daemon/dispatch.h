@@ -107,6 +107,7 @@ void dispatch_drop(struct dispatcher *d, struct worker *worker);
 /* jobs.c: from the clients to the core */
 void jobs_begin(struct dispatcher *d, struct worker *worker);
 void jobs_read(struct dispatcher *d, struct worker *worker);
+void jobs_check(struct dispatcher *d, struct worker *worker); /* whether its job has ended */
 void jobs_replay(struct dispatcher *d);
 void jobs_foresee(struct dispatcher *d, const struct worker *worker);
 
@@ -122,9 +123,9 @@ void seats_note_delays(struct dispatcher *d);
 void seats_vacate(struct dispatcher *d, struct worker *worker);
 void seats_part(struct dispatcher *d, struct worker *worker); /* its emulated job has ended */
 
-/* terms.c: how seated jobs are to end, given that we wake at @wake_ns or for an agenda */
-void terms_offer(struct dispatcher *d, nsec_t wake_ns);
-void terms_withdraw(struct dispatcher *d, struct worker *worker);
+/* silence.c: for a dispatcher that wakes at @wake_ns, or for an agenda */
+void silence_offer(struct dispatcher *d, nsec_t wake_ns);
+void silence_withdraw(struct dispatcher *d, struct worker *worker);
 
 /* verdict.c: takes the core's overruns and misses, and records them once their cause is known */
 void verdict_take(struct dispatcher *d, struct worker *worker, const struct event *event);

@@ -46,8 +46,8 @@ void jobs_read(struct dispatcher *d, struct worker *w)
 	} else if (news.completed) {
 		w->phase = PHASE_REPORTED;
 		w->work_ns = news.work_ns;
-		w->returns_ns = news.ends_ns;
-		w->ended_ns = news.ends_ns ? min64(news.ends_ns, d->now_ns) : d->now_ns;
+		w->reported_ns = news.completed_ns;
+		w->moved_on = news.moved_on;
 		if (d->emulated)
 			verdict_hear(d, w);
 		jobs_foresee(d, w);
@@ -61,7 +61,15 @@ void jobs_foresee(struct dispatcher *d, const struct worker *w)
 {
 	nsec_t end_ns = d->emulated ? engine_time_of_work(d->engine, w->index, w->work_ns) : 0;
 
-	agenda_set(&d->completions, w->index, max64(end_ns, w->ended_ns));
+	agenda_set(&d->completions, w->index, max64(end_ns, w->reported_ns));
+}
+
+void jobs_check(struct dispatcher *d, struct worker *w)
+{
+	if (w->phase == PHASE_STARTED)
+		jobs_read(d, w);
+	else if (w->phase == PHASE_REPORTED)
+		jobs_foresee(d, w);
 }
 
 void jobs_begin(struct dispatcher *d, struct worker *w)
@@ -127,6 +135,8 @@ static void report_unseen_miss(struct dispatcher *d, struct worker *w, nsec_t en
 
 static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 {
+	bool is_awaited = d->emulated && !w->moved_on;
+
 	/* On a real clock CPU time is work only at top speed. */
 	if (!d->emulated && !d->setup.profiling)
 		w->work_ns = engine_infer_work(d->engine, w->index, w->work_ns, w->delayed_ns);
@@ -136,13 +146,22 @@ static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 	w->verdict.guilty &= w->faults != 0;
 	w->last_faults = w->faults;
 	w->faults = 0;
-	if (channel_finish_job(&w->channel, d->emulated))
+	channel_finish_job(&w->channel, is_awaited);
+	if (is_awaited)
 		seats_part(d, w);
 	if (w->periodic) {
 		next_period(d, w);
 	} else {
 		w->number++;
 		w->phase = PHASE_IDLE;
+		channel_offer_head_start(&w->channel,
+					 &(struct job_start){
+						 .number = w->number,
+						 .release_ns = jobs_earliest_release(d, w),
+						 .deadline_ns = jobs_earliest_release(d, w) +
+								task_of(d, w)->deadline_ns,
+						 .faults = w->last_faults,
+					 });
 		jobs_read(d, w);
 	}
 }

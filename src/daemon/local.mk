@@ -25,8 +25,8 @@ libdaemon_a_SOURCES = \
 	src/daemon/reload.c \
 	src/daemon/roster.c \
 	src/daemon/seats.c \
+	src/daemon/silence.c \
 	src/daemon/tenancy.c \
-	src/daemon/terms.c \
 	src/daemon/verdict.c \
 	src/daemon/worker.h
 

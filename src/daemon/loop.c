@@ -120,14 +120,9 @@ static void read_clients(struct dispatcher *d, const struct epoll_event *ready, 
 			answer_doorbell(d, d->workers[ready[i].data.u32]);
 
 	/* A seated job may have ended without a ring. */
-	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++) {
-		struct worker *w = d->seats[cpu].worker;
-
-		if (w && w->phase == PHASE_STARTED)
-			jobs_read(d, w);
-		else if (w && w->phase == PHASE_REPORTED)
-			jobs_foresee(d, w);
-	}
+	for (unsigned cpu = 0; cpu < d->setup.platform->ncpus; cpu++)
+		if (d->seats[cpu].worker)
+			jobs_check(d, d->seats[cpu].worker);
 }
 
 /* Returns when the next decision is due. */
@@ -144,7 +139,7 @@ static nsec_t decide(struct dispatcher *d)
 		}
 		wake_ns = min64(wake_ns, seats_apply(d));
 		if (!d->undecided)
-			terms_offer(d, wake_ns);
+			silence_offer(d, wake_ns);
 	} while (d->undecided);
 	return wake_ns;
 }

@@ -38,13 +38,10 @@ static bool is_parting(const struct dispatcher *d, unsigned cpu)
 	       engine_assignment(d->engine, cpu).task != NONE && d->now_ns < parting_ends(d, cpu);
 }
 
-/* A job whose end is only being emulated has none, unless that is to wake where it is by itself. */
-static bool has_thread_to_run(const struct seat *seat, const struct worker *w)
-{
-	return w->phase != PHASE_REPORTED || (w->returns_ns && seat->worker == w && seat->realtime);
-}
-
-/* The seat as it should be. A job on spare time needs no right to the CPU. */
+/*
+ * The seat as it should be. A job on spare time needs no right to the CPU, and a job whose end is
+ * only being emulated has no thread to run.
+ */
 static struct occupancy wanted_occupancy(const struct dispatcher *d, unsigned cpu)
 {
 	struct assignment assignment = engine_assignment(d->engine, cpu);
@@ -54,9 +51,8 @@ static struct occupancy wanted_occupancy(const struct dispatcher *d, unsigned cp
 		return (struct occupancy){ .worker = d->seats[cpu].parting, .realtime = true };
 	return (struct occupancy){
 		.worker = w,
-		.realtime = w && has_thread_to_run(&d->seats[cpu], w) &&
-			    assignment.reason != REASON_SPARE && !d->seats[cpu].resting &&
-			    d->setup.rung != SCHEDULING_NONE,
+		.realtime = w && w->phase != PHASE_REPORTED && assignment.reason != REASON_SPARE &&
+			    !d->seats[cpu].resting && d->setup.rung != SCHEDULING_NONE,
 	};
 }
 
@@ -122,8 +118,8 @@ static void see_off(struct dispatcher *d, unsigned cpu, struct seat *past)
 		occupant_lower(d, w);
 	if (occupant_keeps_straying(d, past, cpu))
 		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
-	else if (w != d->seats[cpu].worker && w->phase >= PHASE_STARTED)
-		terms_withdraw(d, w);
+	else if (w != d->seats[cpu].worker)
+		silence_withdraw(d, w);
 }
 
 /* Returns whether that was a dispatch. */
@@ -154,7 +150,6 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu)
 		seat->parted_ns = clock_now();
 	if (starts) {
 		w->phase = PHASE_STARTED;
-		w->started_ns = d->now_ns;
 		channel_start_job(&w->channel, &(struct job_start){
 						       .number = w->number,
 						       .release_ns = w->release_ns - w->unseen_ns,
@@ -225,7 +220,7 @@ static void follow_guard(struct dispatcher *d)
 			continue;
 		occupant_lower(d, w);
 		unseat(&d->seats[cpu]);
-		terms_withdraw(d, w);
+		silence_withdraw(d, w);
 	}
 	dispatch_notify(d, NOTICE_GUARD);
 }

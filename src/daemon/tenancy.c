@@ -164,7 +164,8 @@ static bool grant(struct peer *peer)
 	struct mora_reply reply;
 
 	memset(&reply, 0, sizeof(reply));
-	reply.flags = (d->entries[w->index].access.periodic ? MORA_WIRE_PERIODIC : 0) |
+	reply.flags = MORA_WIRE_HEAD_START |
+		      (d->entries[w->index].access.periodic ? MORA_WIRE_PERIODIC : 0) |
 		      (backend_kind(d->backend) == BACKEND_EMULATED ? MORA_WIRE_EMULATED : 0);
 	reply.task.deadline_ns = task->deadline_ns;
 	reply.task.period_ns = task->period_ns;

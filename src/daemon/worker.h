@@ -43,13 +43,12 @@ struct worker {
 	nsec_t release_ns;   /* likewise */
 	nsec_t deadline_ns;
 	nsec_t unseen_ns; /* by which the client's release came before release_ns */
-	nsec_t started_ns;
 	nsec_t bound_ns;
 	nsec_t work_ns;
-	nsec_t returns_ns; /* when its client ends the job, by its own word; or 0 */
-	nsec_t ended_ns;   /* the earliest that we take for that */
-	nsec_t delayed_ns; /* by which higher clocks came late while the job ran */
-	uint32_t faults;   /* of the current job, as the page has them */
+	nsec_t reported_ns; /* by the client's word */
+	bool moved_on;	    /* it does not wait for the emulated end */
+	nsec_t delayed_ns;  /* by which higher clocks came late while the job ran */
+	uint32_t faults;    /* of the current job, as the page has them */
 	uint32_t last_faults;
 	struct charge verdict;
 	uint64_t jobs;

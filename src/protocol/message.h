@@ -31,6 +31,7 @@ enum mora_request_type {
 
 #define MORA_WIRE_PERIODIC (1U << 0)
 #define MORA_WIRE_EMULATED (1U << 1)
+#define MORA_WIRE_HEAD_START (1U << 2) /* the daemon fills in the page's `next` */
 
 struct mora_request {
 	uint16_t version;

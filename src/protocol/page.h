@@ -4,7 +4,7 @@
  *
  *   released + 1   by the client, if the task is sporadic; it rings the doorbell if `listening`
  *   started + 1    by the daemon, at the job's first dispatch, once `job` is filled in
- *   completed + 1  by the client, once `work_ns` is filled in; it rings unless the terms spare it
+ *   completed + 1  by the client, once `work_ns` is filled in; it rings, unless `silent_ns` is past
  *   finished + 1   by the daemon, when the job has ended for the scheduler as well
  *
  * The daemon sleeps on the doorbell, an eventfd, and the worker on the futex `wake`. Each side sets
@@ -12,8 +12,9 @@
  * then looks at the flag. All four accesses are sequentially consistent, so one side always sees
  * the other's, and no wake-up is lost.
  *
- * The terms pair with `completed` in the same way. A side that knows nothing of them, or of
- * `ends_ns` and `returned`, leaves them 0: each completion then rings, and the daemon dates it.
+ * `silent_ns` and `completed` pair up in the same way. A worker may begin the job in `next` before
+ * it is started, but not complete it. A side that predates `completed_ns`, `moved_on`, `silent_ns`
+ * or `next` leaves them 0, which means that they are not given.
  *
  * The client can write all of the page. So the daemon keeps its own copy of whatever it writes, and
  * reads each of the client's words once before it checks it.
@@ -62,8 +63,8 @@ struct mora_page {
 	_Atomic int64_t released_ns; /* when it last raised `released` */
 	_Atomic int64_t work_ns;     /* the CPU time of the job that it last completed */
 	_Atomic uint64_t refused;
-	_Atomic int64_t ends_ns;   /* when that job ended; under emulation, when it is to, or 0 */
-	_Atomic uint32_t returned; /* `completed`, once it waits no longer for an emulated end */
+	_Atomic int64_t completed_ns; /* when it last raised `completed` */
+	_Atomic uint32_t moved_on;    /* it does not wait for that job's emulated end */
 
 	/* Written by the daemon; the client also clears `listening` as it rings, and raises `wake`.
 	 */
@@ -86,18 +87,23 @@ struct mora_page {
 	_Atomic uint64_t misses;
 	_Atomic uint64_t overruns;
 	_Atomic uint64_t held;
+	_Atomic int64_t silent_ns; /* from when the running job may complete without a ring */
 
-	/* The terms on which the running job may end. Each is 0 while it is not offered. */
-	_Atomic int64_t silent_ns; /* an end from then on needs no ring */
-	_Atomic int64_t origin_ns; /* an emulated job ends work_ns / speed after this, */
-	_Atomic int64_t until_ns;  /* and may return by itself if that is before this */
+	/* A sporadic task's next job, were it released as early as it may be. */
+	struct {
+		_Atomic uint64_t number;
+		_Atomic int64_t release_ns;
+		_Atomic int64_t deadline_ns;
+		_Atomic uint32_t faults;
+		_Atomic uint32_t started; /* what that will be for this job; written last */
+	} next;
 };
 
 static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock would not be shared between processes");
 static_assert(offsetof(struct mora_page, refused) == 96, "the layout is fixed");
-static_assert(offsetof(struct mora_page, returned) == 112, "the layout is fixed");
+static_assert(offsetof(struct mora_page, moved_on) == 112, "the layout is fixed");
 static_assert(offsetof(struct mora_page, held) == 216, "the layout is fixed");
-static_assert(offsetof(struct mora_page, until_ns) == 240, "the layout is fixed");
+static_assert(offsetof(struct mora_page, next.started) == 260, "the layout is fixed");
 
 /* For words whose order a counter's store or load settles, or does not matter. */
 #define mora_peek(word) atomic_load_explicit(word, memory_order_relaxed)

@@ -4,6 +4,7 @@
 
 #include "core/draw.h"
 #include "core/engine.h"
+#include "report/ledger.h"
 #include "support/suite.h"
 
 #define MS NSEC_PER_MSEC
@@ -11,7 +12,15 @@
 static struct drawn_set set;
 static struct plan *plan;
 static struct audit audit;
+static struct ledger *ledger;
 static struct engine *engine;
+
+static void take_event(void *context, const struct event *event)
+{
+	audit_take(context, event);
+	if (ledger)
+		ledger_take(ledger, event);
+}
 
 /* Three tasks of 4 ms in every 100, to run at 400 MHz. */
 static void prepare(unsigned ncpus, const struct processor *processor)
@@ -32,7 +41,7 @@ static void start(unsigned njobs)
 	plan = must_plan(&set.model);
 	audit_init(&audit, &set.model.platform, true);
 	engine = engine_create(&set.model.platform, plan, AUDIT_TASKS, 0,
-			       (struct event_sink){ audit_take, &audit });
+			       (struct event_sink){ take_event, &audit });
 	ck_assert(engine && plan->admitted);
 	for (unsigned i = 0; i < njobs; i++)
 		engine_release(engine, i, 0, 0);
@@ -88,6 +97,51 @@ START_TEST(the_wcet_is_the_same_work_on_a_little_core)
 }
 END_TEST
 
+START_TEST(a_completion_can_wait_unless_a_job_does)
+{
+	prepare(2, &processor_xscale);
+	start(_i);
+	ck_assert_int_eq(engine_can_wait(engine, 0), _i <= 2);
+}
+END_TEST
+
+START_TEST(a_completion_cannot_wait_where_idling_lowers_the_clock)
+{
+	prepare(2, &processor_uneven);
+	start(1);
+	ck_assert_uint_gt(engine_domain_level(engine, 0), 0);
+	ck_assert(!engine_can_wait(engine, 0));
+}
+END_TEST
+
+/* The second job may take 10 ms for 4 of work, and the first only 5. */
+START_TEST(a_completion_cannot_wait_where_a_neighbour_would_slow_down)
+{
+	prepare(2, &processor_xscale);
+	set.model.platform.ndomains = 1;
+	set.model.platform.cpus[1].domain = 0;
+	set.model.scheduler.margin_ns = 15 * MS;
+	set.tasks[0].deadline_ns = 20 * MS;
+	start(2);
+	ck_assert(!engine_can_wait(engine, 0));
+	ck_assert(engine_can_wait(engine, 1));
+}
+END_TEST
+
+START_TEST(a_cpu_idles_from_a_completion_that_is_told_late)
+{
+	prepare(1, &processor_xscale);
+	ledger = ledger_create(&set.model.platform, AUDIT_TASKS, 0);
+	start(1);
+	engine_advance(engine, 5 * MS);
+	engine_complete(engine, 0, 2 * MS);
+	run_until(8 * MS);
+	ck_assert_int_eq(ledger->cpus[0].busy_ns[1], 5 * MS);
+	ledger_destroy(ledger);
+	ledger = NULL;
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("observer");
@@ -97,6 +151,10 @@ Suite *test_suite(void)
 	tcase_add_test(tc, a_slowed_job_did_less_work_than_its_cpu_time);
 	tcase_add_test(tc, an_overrun_is_only_what_no_loss_explains);
 	tcase_add_test(tc, the_wcet_is_the_same_work_on_a_little_core);
+	tcase_add_loop_test(tc, a_completion_can_wait_unless_a_job_does, 1, 4);
+	tcase_add_test(tc, a_completion_cannot_wait_where_idling_lowers_the_clock);
+	tcase_add_test(tc, a_completion_cannot_wait_where_a_neighbour_would_slow_down);
+	tcase_add_test(tc, a_cpu_idles_from_a_completion_that_is_told_late);
 	suite_add_tcase(suite, tc);
 	return suite;
 }

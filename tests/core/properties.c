@@ -73,6 +73,20 @@ START_TEST(hurrying_costs_no_deadline)
 }
 END_TEST
 
+/* As with clients that all end their jobs in silence, whether the daemon allowed that or not. */
+START_TEST(completions_that_are_heard_of_late_cost_no_deadline)
+{
+	for (unsigned seed = 0; seed < scaled_count(200); seed++) {
+		struct rig *rig = rig_create((enum policy)_i, 3000000 + seed);
+
+		rig->hears_late = true;
+		rig_run(rig, RUN_NS);
+		rig_expect_no_miss(rig);
+		rig_destroy(rig);
+	}
+}
+END_TEST
+
 static void simulate_and_audit(const struct drawn_set *set, const struct plan *plan, uint64_t seed)
 {
 	struct workload workloads[AUDIT_TASKS];
@@ -123,6 +137,8 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tc, admitted_sets_never_miss, 0, POLICY_COUNT);
 	tcase_add_loop_test(tc, overruns_cost_no_other_task_its_deadline, 0, POLICY_COUNT);
 	tcase_add_loop_test(tc, hurrying_costs_no_deadline, 0, POLICY_COUNT);
+	tcase_add_loop_test(tc, completions_that_are_heard_of_late_cost_no_deadline, 0,
+			    POLICY_COUNT);
 	tcase_add_loop_test(tc, the_simulator_passes_the_audit, 0, POLICY_COUNT);
 	suite_add_tcase(suite, tc);
 	return suite;

@@ -186,8 +186,28 @@ static nsec_t decide(struct rig *rig)
 		note_adoption(rig);
 	check(rig);
 	for (unsigned i = 0; i < AUDIT_TASKS; i++)
-		next_ns = min64(next_ns, next_event_of(rig, i));
+		if (!rig->hears_late || !rig->tasks[i].live)
+			next_ns = min64(next_ns, next_event_of(rig, i));
 	return next_ns;
+}
+
+static void replay_completions(struct rig *rig)
+{
+	for (;;) {
+		nsec_t first_ns = rig->now_ns;
+		unsigned first = 0;
+
+		for (unsigned i = 0; i < AUDIT_TASKS; i++) {
+			if (rig->tasks[i].live && next_event_of(rig, i) < first_ns) {
+				first_ns = next_event_of(rig, i);
+				first = i;
+			}
+		}
+		if (first_ns == rig->now_ns)
+			return;
+		engine_advance(rig->engine, first_ns);
+		complete(rig, first);
+	}
 }
 
 void rig_run(struct rig *rig, nsec_t span_ns)
@@ -201,6 +221,8 @@ void rig_run(struct rig *rig, nsec_t span_ns)
 		if (rig->greatest_delay_ns)
 			next_ns += random_between(&rig->random, 0, rig->greatest_delay_ns);
 		rig->now_ns = min64(next_ns, end_ns);
+		if (rig->hears_late)
+			replay_completions(rig);
 		engine_advance(rig->engine, rig->now_ns);
 	}
 }

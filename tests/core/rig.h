@@ -48,6 +48,7 @@ struct rig {
 	struct rig_task tasks[AUDIT_TASKS];
 	enum checks checks;
 	nsec_t greatest_delay_ns; /* by which each call may be late */
+	bool hears_late; /* of completions: only at the next call, which they do not bring about */
 	nsec_t now_ns;
 	nsec_t adopted_ns;
 };

@@ -19,6 +19,7 @@
 static struct channel channel;
 static struct mora_task task;
 static bool unforked = true;
+static bool moves_on; /* through mora_job_next() */
 
 /* Plain memory that passes between the sides, and is safe only if the protocol orders them. */
 static uint64_t parcel;
@@ -69,13 +70,24 @@ static void *dispatch_jobs(void *unused)
 	for (uint64_t number = 0; number < JOBS; number++) {
 		await_news(epoll, false);
 		channel.taken++;
-		parcel = 2 * number;
+		if (!task.head_start)
+			parcel = 2 * number;
 		dawdle(&r);
 		channel_start_job(&channel, &(struct job_start){ .number = number });
-		await_news(epoll, true);
+		if (moves_on) {
+			channel_offer_silence(&channel, 1);
+			dawdle(&r);
+			channel_offer_silence(&channel, NEVER);
+		}
+
+		bool moved_on = await_news(epoll, true).moved_on;
+
 		parcels_arrived &= parcel == 2 * number + 1;
 		dawdle(&r);
-		channel_finish_job(&channel, task.emulated);
+		channel_finish_job(&channel, task.emulated && !moved_on);
+		if (task.head_start)
+			parcel++;
+		channel_offer_head_start(&channel, &(struct job_start){ .number = number + 1 });
 	}
 	close(epoll);
 	return unused;
@@ -99,6 +111,8 @@ START_TEST(no_job_and_no_wakeup_is_lost)
 	task.bound = true;
 	task.emulated = _i & 2;
 	task.end_number = JOBS;
+	moves_on = _i & 4;
+	task.head_start = task.offers_head_start = _i & 8;
 
 	/* The counters wrap in mid-test. */
 	task.started = channel.started = channel.completed = channel.taken = UINT32_MAX - JOBS / 2;
@@ -109,8 +123,8 @@ START_TEST(no_job_and_no_wakeup_is_lost)
 	pthread_create(&threads[RELEASERS], NULL, dispatch_jobs, NULL);
 	for (int i = 0; i < RELEASERS; i++)
 		pthread_create(&threads[i], NULL, release_jobs, &seeds[i]);
-	while (mora_job_wait(&task, &job) == 0 && job.number == number && parcel++ == 2 * number &&
-	       mora_job_complete(&task) == 0) {
+	while (mora_job_next(&task, &job) == 0 && job.number == number && parcel++ == 2 * number &&
+	       (moves_on || mora_job_complete(&task) == 0)) {
 		number++;
 		dawdle(&r);
 	}
@@ -122,13 +136,31 @@ START_TEST(no_job_and_no_wakeup_is_lost)
 }
 END_TEST
 
+/* It writes no `completed_ns` and no `moved_on`. */
+START_TEST(the_first_release_of_the_library_is_understood)
+{
+	struct error err;
+	struct news news;
+
+	ck_assert_int_eq(channel_open(&channel, 1, &err), 0);
+	channel_start_job(&channel, &(struct job_start){ 0 });
+	channel.page->work_ns = 5;
+	channel.page->completed = 1;
+	ck_assert(channel_read(&channel, 1000, &news));
+	ck_assert(news.completed && news.work_ns == 5 && news.completed_ns == 1000 &&
+		  !news.moved_on);
+	channel_free(&channel);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("wakeups");
 	TCase *tests = tcase_create("wakeups");
 
 	tcase_set_timeout(tests, 150);
-	tcase_add_loop_test(tests, no_job_and_no_wakeup_is_lost, 0, 4);
+	tcase_add_loop_test(tests, no_job_and_no_wakeup_is_lost, 0, 16);
+	tcase_add_test(tests, the_first_release_of_the_library_is_understood);
 	suite_add_tcase(suite, tests);
 	return suite;
 }

@@ -31,6 +31,7 @@ static bool read_page(struct daemon_side *d)
 	REQUIRE(news.pending <= BACKLOG);
 	REQUIRE(news.released_ns >= 0 && news.released_ns <= d->now_ns);
 	REQUIRE(news.work_ns >= 0 && news.work_ns <= MAX_PERIOD_NS);
+	REQUIRE(news.completed_ns >= 0 && news.completed_ns <= d->now_ns);
 	REQUIRE(!news.completed || d->in_job);
 
 	if (news.completed) {

@@ -74,6 +74,12 @@ static void periodic(struct actor *a, char **operands)
 	succeeded(a, "set_periodic", mora_task_set_periodic(a->task, 0, 0));
 }
 
+static void head_start(struct actor *a, char **operands)
+{
+	(void)operands;
+	succeeded(a, "allow_head_start", mora_task_allow_head_start(a->task));
+}
+
 static void release(struct actor *a, char **operands)
 {
 	int accepted = 0, ret = 0;
@@ -88,12 +94,13 @@ static void release(struct actor *a, char **operands)
 
 static json_t *describe_job(const struct mora_job *job)
 {
-	return json_pack("{sI sI sI si si sb sb sb}", "number", (json_int_t)job->number,
+	return json_pack("{sI sI sI si si sb sb sb sb}", "number", (json_int_t)job->number,
 			 "release_ns", (json_int_t)job->release_ns, "deadline_ns",
 			 (json_int_t)job->deadline_ns, "given_cpu", job->cpu, "cpu", sched_getcpu(),
 			 "unmanaged", job->flags & MORA_JOB_UNMANAGED, "after_overrun",
 			 job->flags & MORA_JOB_AFTER_OVERRUN, "after_miss",
-			 job->flags & MORA_JOB_AFTER_MISS);
+			 job->flags & MORA_JOB_AFTER_MISS, "head_start",
+			 job->flags & MORA_JOB_HEAD_START);
 }
 
 static void wait_for_job(struct actor *a, char **operands)
@@ -111,6 +118,18 @@ static void complete(struct actor *a, char **operands)
 	succeeded(a, "complete", mora_job_complete(a->task));
 }
 
+/* For a wait that returned @ret. */
+static bool work_on_job(struct actor *a, int ret, const struct mora_job *job, nsec_t work_ns)
+{
+	nsec_t start_cpu_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
+
+	if (ret == -ECANCELED || !succeeded(a, "wait", ret))
+		return false;
+	report("job", describe_job(job));
+	burn(work_ns - (clock_read(CLOCK_THREAD_CPUTIME_ID) - start_cpu_ns));
+	return true;
+}
+
 static void jobs(struct actor *a, char **operands)
 {
 	uint64_t count = number_of(operands[0]);
@@ -121,13 +140,10 @@ static void jobs(struct actor *a, char **operands)
 	signal(SIGTERM, on_stop);
 	for (uint64_t i = 0; !count || i < count; i++) {
 		int ret = mora_job_wait(a->task, &job);
-		nsec_t start_ns = clock_now(), start_cpu_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
+		nsec_t start_ns = clock_now();
 
-		if (ret == -ECANCELED || !succeeded(a, "wait", ret))
-			break;
-		report("job", describe_job(&job));
-		burn(work_ns - (clock_read(CLOCK_THREAD_CPUTIME_ID) - start_cpu_ns));
-		if (!succeeded(a, "complete", mora_job_complete(a->task)))
+		if (!work_on_job(a, ret, &job, work_ns) ||
+		    !succeeded(a, "complete", mora_job_complete(a->task)))
 			break;
 
 		nsec_t end_ns = clock_now();
@@ -135,6 +151,23 @@ static void jobs(struct actor *a, char **operands)
 		report("done", json_pack("{sI sI sI}", "took_ns", (json_int_t)(end_ns - start_ns),
 					 "response_ns", (json_int_t)(end_ns - job.release_ns),
 					 "slack_ns", (json_int_t)(job.deadline_ns - end_ns)));
+	}
+	signal(SIGTERM, SIG_DFL);
+}
+
+static void chain(struct actor *a, char **operands)
+{
+	uint64_t count = number_of(operands[0]);
+	nsec_t work_ns = duration_of(operands[1]);
+	struct mora_job job;
+
+	stoppable = a->task;
+	signal(SIGTERM, on_stop);
+	for (uint64_t i = 1; work_on_job(a, mora_job_next(a->task, &job), &job, work_ns); i++) {
+		if (i == count) {
+			complete(a, NULL);
+			break;
+		}
 	}
 	signal(SIGTERM, SIG_DFL);
 }
@@ -239,11 +272,13 @@ const struct step proper_steps[] = {
 	{ "attach", "NAME", false, attach, "take a declared task" },
 	{ "create", "NAME WCET PERIOD", false, create, "make a sporadic task" },
 	{ "periodic", "", true, periodic, "make the task periodic, from now" },
+	{ "head-start", "", true, head_start, "let its jobs begin before their dispatch" },
 	{ "release", "COUNT", true, release, "release jobs at once" },
 	{ "wait", "", true, wait_for_job, "start a job" },
 	{ "complete", "", true, complete, "end it" },
 	{ "jobs", "COUNT WORK", true, jobs,
 	  "run whole jobs; 0 of them is until SIGTERM or an error" },
+	{ "chain", "COUNT WORK", true, chain, "the same through mora_job_next()" },
 	{ "work", "TIME", false, work, "use this much CPU time" },
 	{ "spin", "TIME", false, spin, "spin for this long on the clock" },
 	{ "yield", "TIME", false, yield, "call sched_yield() for this long" },

@@ -17,6 +17,7 @@ live_scripts = \
 	tests/live/rogue_jobs.sh \
 	tests/live/rogue_messages.sh \
 	tests/live/run.sh \
+	tests/live/shortcuts.sh \
 	tests/live/users.sh
 LIVE_TESTS += $(live_scripts)
 EXTRA_DIST += $(live_scripts) tests/live/lib.sh tests/live/soak.sh tests/live/symbols.txt

@@ -121,7 +121,7 @@ static int serve(struct worker *w, const struct task *task, const char *first_ev
 	struct mora_job job;
 
 	for (bool first = true; w->jobs < job_count(task); first = false) {
-		int ret = mora_job_wait(w->handle, &job);
+		int ret = mora_job_next(w->handle, &job);
 
 		/* The daemon drops the releases of a task that is a whole backlog behind. */
 		if (ret < 0)
@@ -129,11 +129,8 @@ static int serve(struct worker *w, const struct task *task, const char *first_ev
 		if (first)
 			tell(first_event, task, "");
 		run_job(w, job.deadline_ns);
-		ret = mora_job_complete(w->handle);
-		if (ret < 0)
-			return ret;
 	}
-	return 0;
+	return mora_job_complete(w->handle);
 }
 
 static void work_under_mora(struct worker *w, const struct task *task)

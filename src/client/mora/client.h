@@ -59,6 +59,12 @@ int mora_task_create(struct mora_client *client, const char *name,
  */
 int mora_task_set_periodic(struct mora_task *task, int64_t first_ns, uint64_t count);
 
+/*
+ * Lets a sporadic task's jobs begin at their release, as an ordinary thread until the daemon has
+ * dispatched them. Call it before the first mora_job_wait().
+ */
+int mora_task_allow_head_start(struct mora_task *task);
+
 /* Joins a daemon again after it was lost. Only for the worker, once the task has one. */
 int mora_task_reattach(struct mora_task *task);
 
@@ -91,6 +97,7 @@ double mora_task_get_speed(const struct mora_task *task);
 #define MORA_JOB_EMULATED (1U << 1)	 /* mora_job_complete() stands in for a slower clock */
 #define MORA_JOB_AFTER_OVERRUN (1U << 2) /* the job before it exceeded the WCET */
 #define MORA_JOB_AFTER_MISS (1U << 3)	 /* the job before it missed its deadline */
+#define MORA_JOB_HEAD_START (1U << 4)	 /* it begins before its dispatch */
 
 struct mora_job {
 	uint64_t number; /* from 0 */
@@ -109,6 +116,10 @@ int mora_job_wait(struct mora_task *task, struct mora_job *job);
 
 /* Ends the worker's job. */
 int mora_job_complete(struct mora_task *task);
+
+/* Ends the worker's job, if it has one, and waits for the next. That often spares the daemon a
+ * wake-up. */
+int mora_job_next(struct mora_task *task, struct mora_job *job);
 
 /*
  * Releases a job of a sporadic task, from any thread or signal handler. It never blocks, and leaves
