@@ -103,12 +103,15 @@ struct request {
 	nsec_t ready_ns; /* when a higher clock would be in force */
 };
 
-/* A domain runs at the highest request of a busy CPU, and without one at its idle level. */
+/*
+ * A domain runs at the highest request of a busy CPU, and without one at its idle level. If it has
+ * none it stays as it is; but a new plan's tasks need no more than their offline speed.
+ */
 static struct request request_of(const struct engine *e, const struct domain *domain,
 				 const struct cpu *taken_as_idle)
 {
 	const struct cpu *busiest = NULL;
-	int64_t idle = NONE, top = MAX_LEVELS;
+	int64_t idle = NONE, top = MAX_LEVELS, offline = NONE;
 
 	for (const struct cpu *cpu = domain->cpus; cpu; cpu = cpu->next_in_domain) {
 		if (cpu->job && cpu != taken_as_idle && (!busiest || cpu->level > busiest->level))
@@ -116,10 +119,14 @@ static struct request request_of(const struct engine *e, const struct domain *do
 		if (cpu->cluster) {
 			idle = max64(idle, cpu->cluster->idle_level);
 			top = min64(top, cpu->top_level);
+			if (cpu->cluster->nmembers)
+				offline = max64(offline, cpu->cluster->offline_level);
 		}
 	}
 	if (busiest)
 		return (struct request){ busiest->level, busiest->ready_ns };
+	if (domain->replanned && offline != NONE)
+		top = min64(top, offline);
 	return (struct request){ (unsigned)(idle != NONE ? idle : min64(domain->level, top)),
 				 e->now_ns + e->overhead_ns };
 }
@@ -133,6 +140,7 @@ static void domain_update(const struct engine *e, struct domain *domain)
 {
 	struct request request = request_of(e, domain, NULL);
 
+	domain->replanned = false;
 	if (request.level == domain->level)
 		return;
 	if (domain->raised_ns <= e->now_ns)

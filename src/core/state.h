@@ -104,6 +104,7 @@ struct domain {
 	unsigned level;
 	unsigned old_level; /* in force until raised_ns */
 	nsec_t raised_ns;
+	bool replanned; /* its level is still that of an earlier plan */
 	struct cpu *cpus;
 };
 

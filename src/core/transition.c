@@ -96,6 +96,7 @@ static void join_cpus(struct engine *e, const struct plan *plan)
 		cpu->offline_changed |= cpu->offline != NULL;
 		cpu->offline = NULL;
 		cpu->changed = true;
+		cpu->domain->replanned = true;
 		cpu->top_level = plan->cpus[i].top_level;
 		cpu->cluster = cluster == NONE ? NULL : &e->clusters[cluster];
 		cpu->floor = 0;

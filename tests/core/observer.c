@@ -142,6 +142,16 @@ START_TEST(a_cpu_idles_from_a_completion_that_is_told_late)
 }
 END_TEST
 
+/* Whatever else runs there would otherwise do so at top speed until the first job. */
+START_TEST(a_cpu_awaits_its_first_job_at_the_offline_speed)
+{
+	prepare(1, &processor_xscale);
+	set.model.ntasks = _i;
+	start(0);
+	ck_assert_uint_eq(engine_domain_level(engine, 0), _i ? 1 : 4);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("observer");
@@ -155,6 +165,7 @@ Suite *test_suite(void)
 	tcase_add_test(tc, a_completion_cannot_wait_where_idling_lowers_the_clock);
 	tcase_add_test(tc, a_completion_cannot_wait_where_a_neighbour_would_slow_down);
 	tcase_add_test(tc, a_cpu_idles_from_a_completion_that_is_told_late);
+	tcase_add_loop_test(tc, a_cpu_awaits_its_first_job_at_the_offline_speed, 0, 2);
 	suite_add_tcase(suite, tc);
 	return suite;
 }
