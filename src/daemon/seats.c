@@ -105,6 +105,13 @@ void seats_part(struct dispatcher *d, struct worker *w)
 	}
 }
 
+/* A worker that only moves keeps its class on the way. */
+static void stand_down(const struct dispatcher *d, struct worker *w)
+{
+	if (w->wanted_pass != d->pass)
+		occupant_lower(d, w);
+}
+
 /* For the seat as it was, once its next worker is on its way. */
 static void see_off(struct dispatcher *d, unsigned cpu, struct seat *past)
 {
@@ -112,10 +119,7 @@ static void see_off(struct dispatcher *d, unsigned cpu, struct seat *past)
 
 	if (d->workers[w->index] != w)
 		return;
-
-	/* A worker that only moves keeps its class on the way. */
-	if (w->wanted_pass != d->pass)
-		occupant_lower(d, w);
+	stand_down(d, w);
 	if (occupant_keeps_straying(d, past, cpu))
 		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
 	else if (w != d->seats[cpu].worker)
@@ -161,15 +165,18 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu)
 	return starts || (is_new && w->phase == PHASE_STARTED);
 }
 
-/* The new worker goes first: the old one has mostly ended its job, and holds nothing up. */
+/* Only a worker in mid-job is in the way of the next. All else about it can wait. */
 static bool change_seat(struct dispatcher *d, unsigned cpu)
 {
 	struct seat *seat = &d->seats[cpu], past = *seat;
 	bool changes = seat->worker && (seat->worker != seat->wanted.worker ||
 					seat->realtime != seat->wanted.realtime);
 
-	if (changes)
+	if (changes) {
 		unseat(seat);
+		if (past.worker->phase == PHASE_STARTED)
+			stand_down(d, past.worker);
+	}
 
 	bool dispatched = seat->wanted.worker && fill_seat(d, cpu);
 
