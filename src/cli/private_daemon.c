@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <limits.h>
+#include <mora/client.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +12,6 @@
 #include "base/clock.h"
 #include "cli/cli.h"
 #include "cli/private_daemon.h"
-#include "protocol/wire.h"
 
 #define MAX_ARGUMENTS 16
 #define START_TIMEOUT_NS (30 * NSEC_PER_SEC)
@@ -69,16 +69,10 @@ static enum status status_of(int wait_status)
 
 static bool answers(const char *socket)
 {
-	struct mora_request hello = { .type = MORA_REQUEST_HELLO };
-	struct mora_reply reply;
-	int fd = mora_wire_connect(socket, true);
+	struct mora_client *client;
+	int ret = mora_connect(socket, &client);
 
-	if (fd < 0)
-		return false;
-
-	int ret = mora_wire_call(fd, &hello, &reply, NULL, 0);
-
-	close(fd);
+	mora_disconnect(client);
 	return ret == 0;
 }
 
