@@ -96,9 +96,10 @@ static void tell_slow_dispatch(struct daemon *d)
 	struct dispatch_stats stats;
 
 	dispatcher_snapshot(d->dispatcher, NULL, &stats);
-	log_warning("overhead",
-		    "a dispatch took %s, more than overhead = %s; 'mora doctor' measures it",
-		    DURATION(stats.slowest_ns), DURATION(d->model.platform.overhead_ns));
+	log_warning(
+		"overhead",
+		"a dispatch took %s, more than overhead = %s; 'mora doctor' measures it, and 'margin' rides out rare stalls",
+		DURATION(stats.slowest_ns), DURATION(d->model.platform.overhead_ns));
 }
 
 static void explain_lost_cpu(struct daemon *d)

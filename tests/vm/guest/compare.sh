@@ -5,14 +5,15 @@
 source /test/lib.sh
 
 duration=10s
+seeds=(1 2 3)
 
-# morad charges each job two overheads, and SCHED_DEADLINE reserves as much beyond the WCET.
-overhead=500us
-margin=1ms
+# What SCHED_DEADLINE reserves beyond the WCET. The wide one rides out most of the emulator's stalls.
+reserve=1ms
+wide_reserve=6ms
 
-# A larger reservation rides out most of the emulator's stalls. At top speed it costs no energy.
-wide_overhead=3ms
-wide_margin=6ms
+# About what a dispatch takes in the guest, and its longer stalls.
+overhead=1ms
+margin=20ms
 
 # stretched FILE FACTOR: the tasks of a shipped set, slow enough for emulation.
 stretched() {
@@ -61,14 +62,35 @@ set_governor() {
 	done
 }
 
-# measure SET LABEL LOAD_OPTION...: prints a row. The first of a set is its baseline.
+# measure LABEL LOAD_OPTION...: adds a line to the results of the set $name.
 measure() {
-	exits_with 0 load --duration $duration "${@:3}" /test/mora.ini
+	exits_with 0 load --duration $duration --seed "$seed" "${@:2}" /test/mora.ini
 	expect not holds /tmp/out '*lost *'
 	[[ $(</tmp/out) =~ done\ jobs=([0-9]+)\ misses=([0-9]+)\ energy_mj=([0-9]+) ]]
-	local jobs=${BASH_REMATCH[1]} misses=${BASH_REMATCH[2]} energy_mj=${BASH_REMATCH[3]}
-	: "${baseline_mj:=$energy_mj}"
-	echo "# | $1 | $2 | $energy_mj mJ | $(((200 * energy_mj / baseline_mj + 1) / 2))% | $misses of $jobs |"
+	echo "${BASH_REMATCH[*]:1} $1" >>"/tmp/results.$name"
+}
+
+# measure_deadline GOVERNOR RESERVE
+measure_deadline() {
+	measure "SCHED_DEADLINE, $1, reserve $2" --class deadline --margin "$2"
+}
+
+# print_results SET: a row for each way, with the mean energy against the first's.
+print_results() {
+	local count jobs misses energy_mj label labels=()
+	local -A sum_mj=() missed=()
+	[[ -e /tmp/results.$1 ]] || return 0
+	while read -r count misses energy_mj label; do
+		jobs=${jobs-$count}
+		[[ -v missed[$label] ]] || labels+=("$label")
+		sum_mj[$label]=$((${sum_mj[$label]-0} + energy_mj))
+		missed[$label]+="$misses "
+	done <"/tmp/results.$1"
+	for label in "${labels[@]}"; do
+		energy_mj=${sum_mj[$label]}
+		echo "| $1 | $label | $((energy_mj / ${#seeds[@]})) mJ |" \
+			"$(((200 * energy_mj / ${sum_mj[${labels[0]}]} + 1) / 2))% | ${missed[$label]}of $jobs |"
+	done
 }
 
 address_of() {
@@ -85,30 +107,38 @@ warm_up() {
 	systemctl stop morad
 }
 
-# measure_morad SET POLICY OVERHEAD
+# measure_morad POLICY MARGIN
 measure_morad() {
-	configure '[platform]' 'processor = xscale' "overhead = $3" '[scheduler]' "policy = $2" "$("set_$1")"
+	configure '[platform]' 'processor = xscale' "overhead = $overhead" \
+		'[scheduler]' "policy = $1" "margin = $2" "$("set_$name")"
 	systemctl restart morad
-	measure "$1" "morad, $2, overhead $3"
+	measure "morad, $1, margin $2"
 }
 
+# compare SET SEED
 compare() {
-	local name=${1#set_} baseline_mj=''
+	local name=$1 seed=$2 policy rt_limit=/proc/sys/kernel/sched_rt_runtime_us rt_runtime_us
 	load_driver scale_key="$(address_of arch_scale_freq_key)" \
 		scale_variable="$(address_of arch_freq_scale)"
 	warm_up
-	configure "$($1)"
+	configure "$("set_$name")"
 
+	# Like morad, the rivals do without the kernel's limit on real-time work.
+	rt_runtime_us=$(<$rt_limit)
+	echo -1 >$rt_limit
 	set_governor performance
-	measure "$name" 'SCHED_DEADLINE, performance' --class deadline --margin $wide_margin
+	measure_deadline performance $wide_reserve
 	set_governor schedutil rate_limit_us 500
-	measure "$name" 'SCHED_DEADLINE, schedutil' --class deadline --margin $margin
+	measure_deadline schedutil $reserve
+	measure_deadline schedutil $wide_reserve
 	set_governor ondemand sampling_rate 10000
-	measure "$name" 'SCHED_FIFO, ondemand' --class fifo
+	measure 'SCHED_FIFO, ondemand' --class fifo
+	echo "$rt_runtime_us" >$rt_limit
 
 	set_governor performance
 	remember_machine
-	measure_morad "$name" mora $overhead
-	measure_morad "$name" pace $overhead
-	measure_morad "$name" pace $wide_overhead
+	for policy in mora pace; do
+		measure_morad $policy 0
+		measure_morad $policy $margin
+	done
 }
