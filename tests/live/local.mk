@@ -12,6 +12,7 @@ live_scripts = \
 	tests/live/emulation.sh \
 	tests/live/examples.sh \
 	tests/live/long_job.sh \
+	tests/live/margin.sh \
 	tests/live/pinning.sh \
 	tests/live/reload.sh \
 	tests/live/rogue_jobs.sh \
