@@ -32,6 +32,7 @@ static const char usage[] =
 	"  --margin D    what SCHED_DEADLINE reserves beyond the WCET\n"
 	"  --seed N      of the jobs' work\n"
 	"  --reattach    join the next daemon when one is lost\n"
+	"  --head-start  sporadic tasks with a head start, released by other threads; needs --duration\n"
 	"SIGUSR1 cuts the running jobs short.\n";
 
 enum class {
@@ -49,6 +50,7 @@ struct worker {
 	struct mora_task *handle;
 	uint64_t jobs;
 	uint64_t misses;
+	uint64_t head_starts;
 	nsec_t cpu_ns; /* in jobs */
 };
 
@@ -56,7 +58,7 @@ static struct config config;
 static unsigned class;
 static nsec_t duration_ns, margin_ns, start_ns;
 static uint64_t seed = 1;
-static bool reattach;
+static bool reattach, head_start;
 static atomic_uint cuts;
 static pthread_barrier_t finish;
 
@@ -128,9 +130,36 @@ static int serve(struct worker *w, const struct task *task, const char *first_ev
 			return ret == -ENODATA ? 0 : ret;
 		if (first)
 			tell(first_event, task, "");
+		w->head_starts += !!(job.flags & MORA_JOB_HEAD_START);
 		run_job(w, job.deadline_ns);
 	}
 	return mora_job_complete(w->handle);
+}
+
+static void *release_jobs(void *arg)
+{
+	const struct worker *w = arg;
+	const struct task *task = &config.model.tasks[w->index];
+
+	sleep_until(start_ns);
+	for (uint64_t left = job_count(task); left > 0;) {
+		left -= mora_job_release(w->handle) == 0;
+		sleep_until(clock_now() + task->period_ns);
+	}
+	return NULL;
+}
+
+static void work_ahead_of_mora(struct worker *w, const struct task *task)
+{
+	pthread_t releaser;
+
+	if (mora_task_allow_head_start(w->handle) < 0)
+		die(task->name, mora_last_error());
+	if (pthread_create(&releaser, NULL, release_jobs, w) != 0)
+		die("thread", "cannot be created");
+	if (serve(w, task, "started") < 0)
+		die(task->name, mora_last_error());
+	pthread_join(releaser, NULL);
 }
 
 static void work_under_mora(struct worker *w, const struct task *task)
@@ -179,7 +208,9 @@ static void *work(void *arg)
 	struct worker *w = arg;
 	const struct task *task = &config.model.tasks[w->index];
 
-	if (class == CLASS_MORA)
+	if (head_start)
+		work_ahead_of_mora(w, task);
+	else if (class == CLASS_MORA)
 		work_under_mora(w, task);
 	else
 		work_under_kernel(w, task);
@@ -244,6 +275,9 @@ static int parse_option(int option, struct error *err)
 		return parse_duration(optarg, &margin_ns, err);
 	case 's':
 		return parse_unsigned(optarg, 0, UINT64_MAX, &seed, err);
+	case 'h':
+		head_start = true;
+		return 0;
 	case 'r':
 		reattach = true;
 		return 0;
@@ -260,6 +294,7 @@ static void parse_arguments(int argc, char **argv)
 		{ "margin", required_argument, NULL, 'm' },
 		{ "seed", required_argument, NULL, 's' },
 		{ "reattach", no_argument, NULL, 'r' },
+		{ "head-start", no_argument, NULL, 'h' },
 		{ NULL, 0, NULL, 0 },
 	};
 	struct error err;
@@ -267,7 +302,8 @@ static void parse_arguments(int argc, char **argv)
 	for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;)
 		if (parse_option(option, &err) < 0)
 			die("usage", err.text);
-	if (optind != argc - 1 || config_load(&config, argv[optind], 0, stdout) < 0)
+	if (optind != argc - 1 || (head_start && (class != CLASS_MORA || !duration_ns)) ||
+	    config_load(&config, argv[optind], 0, stdout) < 0)
 		die("usage", usage);
 }
 
@@ -291,7 +327,7 @@ static void prepare(struct worker *workers)
 int main(int argc, char **argv)
 {
 	static struct worker workers[MAX_TASKS];
-	uint64_t jobs = 0, misses = 0;
+	uint64_t jobs = 0, misses = 0, head_starts = 0;
 	nsec_t cpu_ns = 0;
 
 	setvbuf(stdout, NULL, _IOLBF, 0);
@@ -309,10 +345,12 @@ int main(int argc, char **argv)
 		pthread_join(workers[i].thread, NULL);
 		jobs += workers[i].jobs;
 		misses += workers[i].misses;
+		head_starts += workers[i].head_starts;
 		cpu_ns += workers[i].cpu_ns;
 	}
-	printf("done jobs=%" PRIu64 " misses=%" PRIu64 " energy_mj=%.0f cpu_ms=%" PRId64 "\n", jobs,
-	       misses, energy_mj, cpu_ns / NSEC_PER_MSEC);
+	printf("done jobs=%" PRIu64 " misses=%" PRIu64 " energy_mj=%.0f cpu_ms=%" PRId64
+	       " head_starts=%" PRIu64 "\n",
+	       jobs, misses, energy_mj, cpu_ns / NSEC_PER_MSEC, head_starts);
 	config_free(&config);
 	return STATUS_OK;
 }

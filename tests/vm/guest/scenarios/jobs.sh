@@ -55,3 +55,13 @@ scenario_jobs_overrun_by_their_work_alone() {
 	await status_is .tasks.0.completed 1
 	expect json_is .overruns 1
 }
+
+# The daemon raises and moves these workers as they wake, which must leave the kernel's accounts right.
+scenario_jobs_with_a_head_start_are_raised_as_they_wake() {
+	load_driver
+	configure "$(task a 2ms 20ms)" "$(task b 3ms 25ms)" "$(task c 4ms 40ms)"
+	systemctl start morad
+	exits_with 0 load --head-start --duration 4s /test/mora.ini
+	expect holds /tmp/out '*done jobs=460 * head_starts=[1-9]*'
+	echo "# $(grep -o 'head_starts=.*' /tmp/out)"
+}
