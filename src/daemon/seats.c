@@ -105,13 +105,6 @@ void seats_part(struct dispatcher *d, struct worker *w)
 	}
 }
 
-/* A worker that only moves keeps its class on the way. */
-static void stand_down(const struct dispatcher *d, struct worker *w)
-{
-	if (w->wanted_pass != d->pass)
-		occupant_lower(d, w);
-}
-
 /* For the seat as it was, once its next worker is on its way. */
 static void see_off(struct dispatcher *d, unsigned cpu, struct seat *past)
 {
@@ -119,7 +112,10 @@ static void see_off(struct dispatcher *d, unsigned cpu, struct seat *past)
 
 	if (d->workers[w->index] != w)
 		return;
-	stand_down(d, w);
+
+	/* A worker that only moves keeps its class on the way. */
+	if (w->wanted_pass != d->pass)
+		occupant_lower(d, w);
 	if (occupant_keeps_straying(d, past, cpu))
 		dispatch_evict(d, w, MORA_CLOSED_AFFINITY);
 	else if (w != d->seats[cpu].worker)
@@ -165,18 +161,15 @@ static bool fill_seat(struct dispatcher *d, unsigned cpu)
 	return starts || (is_new && w->phase == PHASE_STARTED);
 }
 
-/* Only a worker in mid-job is in the way of the next. All else about it can wait. */
+/* The new worker goes first: the old one has mostly ended its job, and holds nothing up. */
 static bool change_seat(struct dispatcher *d, unsigned cpu)
 {
 	struct seat *seat = &d->seats[cpu], past = *seat;
 	bool changes = seat->worker && (seat->worker != seat->wanted.worker ||
 					seat->realtime != seat->wanted.realtime);
 
-	if (changes) {
+	if (changes)
 		unseat(seat);
-		if (past.worker->phase == PHASE_STARTED)
-			stand_down(d, past.worker);
-	}
 
 	bool dispatched = seat->wanted.worker && fill_seat(d, cpu);
 
