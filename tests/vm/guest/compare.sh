@@ -70,26 +70,29 @@ measure() {
 	echo "${BASH_REMATCH[*]:1} $1" >>"/tmp/results.$name"
 }
 
-# measure_deadline GOVERNOR RESERVE
+# measure_deadline GOVERNOR RESERVE. The kernel frees a reservation up to a period after its thread.
 measure_deadline() {
 	measure "SCHED_DEADLINE, $1, reserve $2" --class deadline --margin "$2"
+	nap 4
 }
 
 # print_results SET: a row for each way, with the mean energy against the first's.
 print_results() {
-	local count jobs misses energy_mj label labels=()
-	local -A sum_mj=() missed=()
+	local count jobs misses energy_mj label labels=() first_mj=''
+	local -A sum_mj=() runs=() missed=()
 	[[ -e /tmp/results.$1 ]] || return 0
 	while read -r count misses energy_mj label; do
 		jobs=${jobs-$count}
 		[[ -v missed[$label] ]] || labels+=("$label")
 		sum_mj[$label]=$((${sum_mj[$label]-0} + energy_mj))
+		runs[$label]=$((${runs[$label]-0} + 1))
 		missed[$label]+="$misses "
 	done <"/tmp/results.$1"
 	for label in "${labels[@]}"; do
-		energy_mj=${sum_mj[$label]}
-		echo "| $1 | $label | $((energy_mj / ${#seeds[@]})) mJ |" \
-			"$(((200 * energy_mj / ${sum_mj[${labels[0]}]} + 1) / 2))% | ${missed[$label]}of $jobs |"
+		energy_mj=$((${sum_mj[$label]} / ${runs[$label]}))
+		: "${first_mj:=$energy_mj}"
+		echo "| $1 | $label | $energy_mj mJ |" \
+			"$(((200 * energy_mj / first_mj + 1) / 2))% | ${missed[$label]}of $jobs |"
 	done
 }
 
@@ -117,23 +120,20 @@ measure_morad() {
 
 # compare SET SEED
 compare() {
-	local name=$1 seed=$2 policy rt_limit=/proc/sys/kernel/sched_rt_runtime_us rt_runtime_us
+	local name=$1 seed=$2 policy
 	load_driver scale_key="$(address_of arch_scale_freq_key)" \
 		scale_variable="$(address_of arch_freq_scale)"
 	warm_up
 	configure "$("set_$name")"
 
-	# Like morad, the rivals do without the kernel's limit on real-time work.
-	rt_runtime_us=$(<$rt_limit)
-	echo -1 >$rt_limit
 	set_governor performance
 	measure_deadline performance $wide_reserve
 	set_governor schedutil rate_limit_us 500
 	measure_deadline schedutil $reserve
-	measure_deadline schedutil $wide_reserve
+	# Under schedutil the kernel does not admit so much for the avionics.
+	[[ $name == avionics ]] || measure_deadline schedutil $wide_reserve
 	set_governor ondemand sampling_rate 10000
 	measure 'SCHED_FIFO, ondemand' --class fifo
-	echo "$rt_runtime_us" >$rt_limit
 
 	set_governor performance
 	remember_machine
