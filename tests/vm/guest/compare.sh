@@ -5,6 +5,7 @@
 source /test/lib.sh
 
 duration=10s
+# shellcheck disable=SC2034 # for main.sh
 seeds=(1 2 3)
 
 # What SCHED_DEADLINE reserves beyond the WCET. The wide one rides out most of the emulator's stalls.
