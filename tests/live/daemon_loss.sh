@@ -28,8 +28,8 @@ expect_reports client.log 'of("error")[0].affinity == of("before")[0].affinity'
 start_daemon
 wait "$started" || true
 expect_reports client.log '(of("error") | length) == 1 and (of("reattached") | length) == 1 and
-	(of("job") | map(.number) == [range(length)] and .[0].class == .[-1].class) and
-	.[-1].event == "done"'
+	(of("job") | map(.number) == [range(length)]) and .[-1].event == "done"'
+timely 50000 expect_reports client.log 'of("job") | .[0].class == .[-1].class'
 stop_daemon
 
 write_config none

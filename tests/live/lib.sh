@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # For tests that start a daemon. Whatever happens, it is stopped and the machine left as it was.
+this_test=$(realpath "$0")
 # shellcheck source=tests/support/lib.sh
 source "${top_srcdir:?}/tests/support/lib.sh"
+# shellcheck source=tests/live/timely.sh
+source "$top_srcdir/tests/live/timely.sh"
 
 rt_limit=/proc/sys/kernel/sched_rt_runtime_us
 rt_limit_before=$(cat "$rt_limit")
@@ -21,7 +24,7 @@ exec 9<"$top_builddir/Makefile"
 flock 9
 
 finish() {
-	local status=$? pid
+	local status=$? attempt=${LIVE_ATTEMPT:-1} pid
 	for pid in $(jobs -p); do
 		[[ $pid == "$daemon" ]] || kill -KILL "$pid" 2>/dev/null || true
 	done
@@ -33,8 +36,9 @@ finish() {
 		status=1
 	fi
 	((status == 0 || status == 77)) || tail -n 30 ./*.log >&2
-	rm -rf "$scratch"
-	exit "$status"
+	cd / && rm -rf "$scratch"
+	! is_to_repeat "$status" "$attempt" || LIVE_ATTEMPT=$((attempt + 1)) exec bash "$this_test"
+	exit $((status == void_status ? 1 : status))
 }
 trap finish EXIT
 trap 'exit 1' INT TERM
@@ -46,6 +50,7 @@ trap 'exit 1' INT TERM
 	echo "FAIL: out of time" >&2
 	kill $$
 ) &
+watch_stalls
 
 is_privileged() {
 	((EUID == 0)) && [[ -w $rt_limit ]] && chrt --fifo 1 true 2>/dev/null
@@ -148,5 +153,5 @@ stop_witness() {
 	await_report witness "done" $((seen + 2))
 	kill "$witness"
 	wait "$witness" || fail "the witness failed: $(tail -n 3 witness.log)"
-	! is_privileged || expect_reports witness.log 'of("stats")[0].misses == 0'
+	! is_privileged || timely 20000 expect_reports witness.log 'of("stats")[0].misses == 0'
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-check_PROGRAMS += tests/live/actor tests/live/flicker
+check_PROGRAMS += tests/live/actor tests/live/flicker tests/live/stalls
 tests_live_flicker_LDADD = $(INTERNAL_LIBS)
 tests_live_actor_SOURCES = \
 	tests/live/actor.c tests/live/actor.h \
@@ -19,13 +19,15 @@ live_scripts = \
 	tests/live/rogue_messages.sh \
 	tests/live/run.sh \
 	tests/live/shortcuts.sh \
-	tests/live/users.sh
+	tests/live/users.sh \
+	tests/live/void.sh
 LIVE_TESTS += $(live_scripts)
-EXTRA_DIST += $(live_scripts) tests/live/lib.sh tests/live/soak.sh tests/live/symbols.txt
+EXTRA_DIST += $(live_scripts) tests/live/lib.sh tests/live/soak.sh tests/live/symbols.txt \
+	tests/live/timely.sh
 
 SOAK_SECONDS = 600
 
 .PHONY: soak
-soak: all tests/live/actor$(EXEEXT)
-	$(AM_TESTS_ENVIRONMENT) SOAK_SECONDS=$(SOAK_SECONDS) LIVE_LIMIT_SEC=$$(($(SOAK_SECONDS) + 120)) \
-		bash $(top_srcdir)/tests/live/soak.sh
+soak: all tests/live/actor$(EXEEXT) tests/live/stalls$(EXEEXT)
+	$(AM_TESTS_ENVIRONMENT) SOAK_SECONDS=$(SOAK_SECONDS) LIVE_ATTEMPTS=1 \
+		LIVE_LIMIT_SEC=$$(($(SOAK_SECONDS) + 120)) bash $(top_srcdir)/tests/live/soak.sh

@@ -30,5 +30,5 @@ start_witness
 expect_status 0 actor create long 8s 30s release 1 jobs 1 5s stats
 expect_reports out 'of("stats")[0] | .misses == 0 and .overruns == 0'
 stop_witness
-expect_reports witness.log 'of("job") | all(.class != "other") and .[-1].class == "deadline"'
+timely 80000 expect_reports witness.log 'of("job") | all(.class != "other") and .[-1].class == "deadline"'
 stop_daemon

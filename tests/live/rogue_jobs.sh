@@ -109,7 +109,7 @@ expect_daemon ".deadline_misses >= $misses"
 
 echo "A worker that changes its class has the daemon's again for its next job."
 expect_status 0 actor "${rogue[@]}" release 1 wait batch complete sleep 200ms release 1 wait complete
-expect_reports out 'of("job") | .[0].class == .[1].class or .[0].class == "other"'
+timely 30000 expect_reports out 'of("job") | .[0].class == .[1].class or .[0].class == "other"'
 
 if is_privileged && taskset -c 1 true; then
 	echo "A worker that keeps leaving its CPU during a job is put back, and then loses its task."

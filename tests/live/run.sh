@@ -33,7 +33,16 @@ EOF
 cp set.ini mora.ini
 sed '/^backend/a overhead = 8ms' set.ini >pace.ini
 
-for policy in mora pace; do
+# expect_on_time FILE FILTER. The sets have 8 ms to spare, but a stall that a job is charged for as
+# CPU time makes it overrun, once that is more than the 0.5 ms by which it stops short of its WCET.
+expect_on_time() {
+	local spare_us
+	spare_us=$(jq 'if any(.tasks[]; .work.max_ns > .wcet_ns) then 500 else 8000 end' "$1")
+	timely "$spare_us" expect_json "$1" ".deadline_misses == 0 and $2"
+}
+
+agrees_with_simulator() {
+	local policy=$1
 	mora simulate "$policy.ini" --duration 4s --policy "$policy" --seed 7 --json >simulated
 	mora run "$policy.ini" --duration 4s --policy "$policy" --seed 7 --json --segments rows.csv \
 		>live 2>run.log || (($? == 1)) || fail "mora run failed"
@@ -42,14 +51,22 @@ for policy in mora pace; do
 	[[ $(head -n 1 rows.csv) == cpu,task,job,start_ns,end_ns,speed ]] || fail "no header"
 	(($(wc -l <rows.csv) >= $(jq '[.tasks[].completed] | add' live))) || fail "rows are missing"
 	if is_privileged; then
-		expect_json live ".scheduling == \"deadline\" and .deadline_misses == 0 and
-			(.energy_vs_max - $(jq .energy_vs_max simulated) | fabs) <= 0.03"
+		expect_json live '.scheduling == "deadline"'
+		expect_on_time live "(.energy_vs_max - $(jq .energy_vs_max simulated) | fabs) <= 0.03"
 	fi
-done
+}
+on_its_own agrees_with_simulator mora
+on_its_own agrees_with_simulator pace
 
 # Jobs that take all of their WCET are on time too.
 awk '{ print } /^wcet/ { print "actual =", $3 }' set.ini >worst.ini
-! is_privileged || expect_status 0 mora run worst.ini --duration 1s --json
+worst_case_is_on_time() {
+	local status=0
+	mora run worst.ini --duration 1s --json >out || status=$?
+	((status <= 1)) || fail "mora run exited with $status"
+	expect_on_time out "$status == 0"
+}
+! is_privileged || on_its_own worst_case_is_on_time
 
 # An overrun costs only its own task.
 cat >overrun.ini <<-EOF
@@ -65,9 +82,12 @@ cat >overrun.ini <<-EOF
 	period = 200ms
 	actual = 20ms
 EOF
-expect_status 1 mora run overrun.ini --duration 1500ms --json
-expect_json out '.tasks[0] | .jobs == 15 and .overruns > 0 and .deadline_misses >= 14'
-! is_privileged || expect_json out '.tasks[1].deadline_misses == 0'
+overrun_stays_with_its_task() {
+	expect_status 1 mora run overrun.ini --duration 1500ms --json
+	expect_json out '.tasks[0] | .jobs == 15 and .overruns > 0 and .deadline_misses >= 14'
+	! is_privileged || timely 20000 expect_json out '.tasks[1].deadline_misses == 0'
+}
+on_its_own overrun_stays_with_its_task
 
 # An ordinary user is told what is lost.
 unprivileged=()

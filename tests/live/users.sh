@@ -30,8 +30,8 @@ start_witness
 one_job=(release 1 jobs 1 1ms close say closed)
 expect_served() {
 	expect_status 0 "$@" "${one_job[@]}"
-	expect_reports out '(of("job")[0] | .class == "deadline" and .affinity == "0") and
-		of("closed")[0].class == "other"'
+	timely 40000 expect_reports out 'of("job")[0].class == "deadline"'
+	expect_reports out 'of("job")[0].affinity == "0" and of("closed")[0].class == "other"'
 }
 
 expect_served as_user 4001 actor attach 'by user'
