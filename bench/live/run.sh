@@ -1,6 +1,9 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-2.0-only
 # The daemon's latency, CPU time, wake-ups and memory. It needs root and a quiet machine.
+
+# The stall meter's interrupts would keep idle CPUs from sleeping.
+undisturbed=yes
 # shellcheck source=tests/live/lib.sh
 source "${top_srcdir:?}/tests/live/lib.sh"
 

@@ -50,7 +50,7 @@ trap 'exit 1' INT TERM
 	echo "FAIL: out of time" >&2
 	kill $$
 ) &
-watch_stalls
+[[ -n ${undisturbed-} ]] || watch_stalls
 
 is_privileged() {
 	((EUID == 0)) && [[ -w $rt_limit ]] && chrt --fifo 1 true 2>/dev/null
