@@ -19,16 +19,17 @@ struct daemon_side {
 	struct channel channel;
 	nsec_t now_ns;
 	bool in_job;
+	bool head_start; /* is on offer, so a job may have left the client's backlog unseen */
 };
 
 /* Returns false once the client is evicted. */
-static bool read_page(struct daemon_side *d)
+static bool read_page(struct daemon_side *d, bool is_sporadic)
 {
 	struct news news;
 
 	if (!channel_read(&d->channel, d->now_ns, &news))
 		return false;
-	REQUIRE(news.pending <= BACKLOG);
+	REQUIRE(news.pending <= (d->head_start ? BACKLOG + 1U : BACKLOG));
 	REQUIRE(news.released_ns >= 0 && news.released_ns <= d->now_ns);
 	REQUIRE(news.work_ns >= 0 && news.work_ns <= MAX_PERIOD_NS);
 	REQUIRE(news.completed_ns >= 0 && news.completed_ns <= d->now_ns);
@@ -37,8 +38,12 @@ static bool read_page(struct daemon_side *d)
 	if (news.completed) {
 		d->in_job = false;
 		channel_finish_job(&d->channel, true);
+		d->head_start = is_sporadic;
+		if (is_sporadic)
+			channel_offer_head_start(&d->channel, &(struct job_start){ 0 });
 	} else if (news.pending && !d->in_job) {
 		d->in_job = true;
+		d->head_start = false;
 		d->channel.taken++;
 		channel_start_job(&d->channel, &(struct job_start){ .release_ns = d->now_ns });
 	}
@@ -63,7 +68,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		if (move.action & 2)
 			stays = channel_note_ring(&d.channel, d.now_ns);
 		if (move.action & 4)
-			stays &= read_page(&d);
+			stays &= read_page(&d, move.action & 8);
 	}
 	channel_close(&d.channel, MORA_CLOSED_GARBAGE);
 	channel_free(&d.channel);
