@@ -31,7 +31,7 @@ static nsec_t spared_until(const struct engine *e, struct cpu *cpu, const struct
 /* A free CPU is better than a spared one, and staying is better than moving. */
 static unsigned merit(const struct cpu *cpu, const struct job *stray)
 {
-	return 1 + 2 * is_free(cpu) + (cpu == stray->cpu);
+	return 2 * is_free(cpu) + (cpu == stray->cpu);
 }
 
 static void serve(struct engine *e, const struct cluster *c, struct job *stray)

@@ -133,6 +133,19 @@ static void report_unseen_miss(struct dispatcher *d, struct worker *w, nsec_t en
 		dispatch_record(d, &miss);
 }
 
+static void offer_head_start(const struct dispatcher *d, struct worker *w)
+{
+	nsec_t release_ns = jobs_earliest_release(d, w);
+	struct job_start earliest = {
+		.number = w->number,
+		.release_ns = release_ns,
+		.deadline_ns = release_ns + task_of(d, w)->deadline_ns,
+		.faults = w->last_faults,
+	};
+
+	channel_offer_head_start(&w->channel, &earliest);
+}
+
 static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 {
 	bool is_awaited = d->emulated && !w->moved_on;
@@ -154,14 +167,7 @@ static void complete(struct dispatcher *d, struct worker *w, nsec_t end_ns)
 	} else {
 		w->number++;
 		w->phase = PHASE_IDLE;
-		channel_offer_head_start(&w->channel,
-					 &(struct job_start){
-						 .number = w->number,
-						 .release_ns = jobs_earliest_release(d, w),
-						 .deadline_ns = jobs_earliest_release(d, w) +
-								task_of(d, w)->deadline_ns,
-						 .faults = w->last_faults,
-					 });
+		offer_head_start(d, w);
 		jobs_read(d, w);
 	}
 }
