@@ -28,9 +28,10 @@ void agenda_free(struct agenda *a)
 	*a = (struct agenda){ 0 };
 }
 
+/* One comparison, where two would be a branch that is often mispredicted. */
 static bool before(struct agenda_item x, struct agenda_item y)
 {
-	return x.time_ns < y.time_ns || (x.time_ns == y.time_ns && x.task < y.task);
+	return x.time_ns < y.time_ns + (x.task < y.task);
 }
 
 static void put(struct agenda *a, unsigned at, struct agenda_item item)

@@ -148,7 +148,7 @@ static void expire(struct cluster *c)
 	c->touched = true;
 }
 
-void alpha_advance(struct engine *e, struct cluster *c)
+static void advance(struct engine *e, struct cluster *c)
 {
 	while (c->queue_now_ns < e->now_ns) {
 		if (c->unsettled) {
@@ -159,6 +159,12 @@ void alpha_advance(struct engine *e, struct cluster *c)
 		if (c->queue_now_ns == c->next_end_ns)
 			expire(c);
 	}
+}
+
+void alpha_advance(struct engine *e)
+{
+	for (unsigned i = 0; i < e->nclusters; i++)
+		advance(e, &e->clusters[i]);
 }
 
 struct forecast forecast_start(const struct engine *e, const struct cluster *c)

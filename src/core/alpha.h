@@ -15,7 +15,7 @@ void alpha_remove(struct job *job);
 void alpha_sort(struct cluster *c);
 
 /* Alpha-Rule 4. A live job whose budget runs out becomes a stray. */
-void alpha_advance(struct engine *e, struct cluster *c);
+void alpha_advance(struct engine *e);
 
 /* Gives the CPUs to the first m. It waits until all the events of an instant are in. */
 void alpha_settle(struct engine *e, struct cluster *c);

@@ -104,8 +104,7 @@ void engine_advance(struct engine *e, nsec_t now_ns)
 			cpu_report(e, &e->cpus[i]);
 	}
 	e->now_ns = now_ns;
-	for (unsigned i = 0; i < e->nclusters; i++)
-		alpha_advance(e, &e->clusters[i]);
+	alpha_advance(e);
 }
 
 void engine_release(struct engine *e, unsigned task, uint64_t number, nsec_t release_ns)

@@ -32,7 +32,7 @@ static inline unsigned gears_find(const struct gears *gears, double khz, double 
 	const struct gear *gear = gears->gear;
 	unsigned k = 0;
 
-	while (k + 1 < gears->count && gear[k].khz + reach * (gear[k + 1].khz - gear[k].khz) < khz)
-		k++;
+	for (unsigned i = 0; i + 1 < gears->count; i++)
+		k += gear[i].khz + reach * (gear[i + 1].khz - gear[i].khz) < khz;
 	return k;
 }

@@ -103,13 +103,14 @@ struct outlook slack_outlook(const struct engine *e, const struct job *job)
 		double free_ns = d.at_ns - d.worst_ns;
 		double share = (free_ns - kept_ns - own_ns) * own /
 			       (own + LATER_WEIGHT * (d.expected - own));
+		double khz = d.at_ns > 0 ? d.expected / d.at_ns : 0;
 
 		if (free_ns < limit_ns)
 			limit_ns = free_ns;
 		if (share < share_ns)
 			share_ns = share;
-		if (d.at_ns > 0 && d.expected > due_khz * d.at_ns)
-			due_khz = d.expected / d.at_ns;
+		if (khz > due_khz)
+			due_khz = khz;
 	}
 	return (struct outlook){
 		.limit_ns = e->now_ns + (nsec_t)(limit_ns + 0.5) - e->overhead_ns,

@@ -21,12 +21,15 @@ struct run {
 
 	/* The task whose job each CPU runs, and when that will complete, as things stand. */
 	struct agenda_item completions[MAX_CPUS];
+	bool changed[MAX_CPUS]; /* in its job or its clock, since that was foreseen */
 };
 
 static void take_event(void *context, const struct event *event)
 {
-	const struct run *run = context;
+	struct run *run = context;
 
+	if (event->kind == EVENT_DISPATCH || event->kind == EVENT_LEVEL)
+		run->changed[event->cpu] = true;
 	ledger_take(run->ledger, event);
 	if (run->sim->sink.take)
 		run->sim->sink.take(run->sim->sink.context, event);
@@ -71,18 +74,25 @@ static void release_due(struct run *run, nsec_t now_ns)
 	}
 }
 
+static void foresee_completion(struct run *run, unsigned cpu)
+{
+	int task = engine_assignment(run->engine, cpu).task;
+	nsec_t time_ns = task == NONE ? NEVER
+				      : engine_time_of_work(run->engine, (unsigned)task,
+							    run->sources[task].work_ns);
+
+	run->completions[cpu] = (struct agenda_item){ time_ns, (unsigned)task };
+	run->changed[cpu] = false;
+}
+
 static nsec_t foresee_completions(struct run *run)
 {
 	nsec_t first_ns = NEVER;
 
 	for (unsigned cpu = 0; cpu < run->sim->model->platform.ncpus; cpu++) {
-		int task = engine_assignment(run->engine, cpu).task;
-		nsec_t time_ns = task == NONE ? NEVER
-					      : engine_time_of_work(run->engine, (unsigned)task,
-								    run->sources[task].work_ns);
-
-		run->completions[cpu] = (struct agenda_item){ time_ns, (unsigned)task };
-		first_ns = min64(first_ns, time_ns);
+		if (run->changed[cpu])
+			foresee_completion(run, cpu);
+		first_ns = min64(first_ns, run->completions[cpu].time_ns);
 	}
 	return first_ns;
 }
@@ -115,7 +125,8 @@ static void simulate(struct run *run)
 		run->sources[task].release_ns = present ? sim->workloads[task].offset_ns : NEVER;
 		agenda_set(&run->releases, task, run->sources[task].release_ns);
 	}
-	foresee_completions(run);
+	for (unsigned cpu = 0; cpu < sim->model->platform.ncpus; cpu++)
+		foresee_completion(run, cpu);
 
 	for (nsec_t now_ns = 0; now_ns < sim->duration_ns;) {
 		engine_advance(run->engine, now_ns);
