@@ -3,7 +3,7 @@
 # The daemon's latency, CPU time, wake-ups and memory. It needs root and a quiet machine.
 
 # The stall meter's interrupts would keep idle CPUs from sleeping.
-undisturbed=yes
+unmetered=yes
 # shellcheck source=tests/live/lib.sh
 source "${top_srcdir:?}/tests/live/lib.sh"
 

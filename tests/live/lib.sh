@@ -24,7 +24,7 @@ exec 9<"$top_builddir/Makefile"
 flock 9
 
 finish() {
-	local status=$? attempt=${LIVE_ATTEMPT:-1} pid
+	local status=$? pid
 	for pid in $(jobs -p); do
 		[[ $pid == "$daemon" ]] || kill -KILL "$pid" 2>/dev/null || true
 	done
@@ -36,9 +36,14 @@ finish() {
 		status=1
 	fi
 	((status == 0 || status == 77)) || tail -n 30 ./*.log >&2
+	if [[ $status == 0 && -e $scratch/unjudged ]]; then
+		echo "skipped: the machine stalled in each attempt, so timing was not judged; all else has held"
+		status=77
+	fi
 	cd / && rm -rf "$scratch"
-	! is_to_repeat "$status" "$attempt" || LIVE_ATTEMPT=$((attempt + 1)) exec bash "$this_test"
-	exit $((status == void_status ? 1 : status))
+	((status == void_status)) || exit "$status"
+	await_next_attempt
+	LIVE_ATTEMPT=$attempt exec bash "$this_test"
 }
 trap finish EXIT
 trap 'exit 1' INT TERM
@@ -50,7 +55,7 @@ trap 'exit 1' INT TERM
 	echo "FAIL: out of time" >&2
 	kill $$
 ) &
-[[ -n ${undisturbed-} ]] || watch_stalls
+watch_stalls
 
 is_privileged() {
 	((EUID == 0)) && [[ -w $rt_limit ]] && chrt --fifo 1 true 2>/dev/null
