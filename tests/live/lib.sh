@@ -8,7 +8,6 @@ source "${top_srcdir:?}/tests/support/lib.sh"
 source "$top_srcdir/tests/live/timely.sh"
 
 rt_limit=/proc/sys/kernel/sched_rt_runtime_us
-rt_limit_before=$(cat "$rt_limit")
 export MORA_SOCKET=$scratch/socket
 all_cpus=$(awk '/^Cpus_allowed_list/ { print $2 }' /proc/self/status)
 daemon='' witness='' started=''
@@ -22,6 +21,7 @@ PATH=$scratch/bin:$PATH
 # Real-time daemons cannot share the machine's CPUs, so these tests take turns.
 exec 9<"$top_builddir/Makefile"
 flock 9
+rt_limit_before=$(cat "$rt_limit")
 
 finish() {
 	local status=$? pid
