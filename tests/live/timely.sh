@@ -18,7 +18,7 @@ watch_stalls() {
 	"${top_builddir:?}/tests/live/stalls" >>"$scratch/stalls.log" 9<&- &
 }
 
-# timely MICROSECONDS CHECK...: CHECK must hold, unless a CPU has lost more than that within 0.2 s.
+# timely MICROSECONDS CHECK...: CHECK must hold, unless a CPU lost more in 0.2 s of running.
 timely() {
 	local spare_us=$1 lost_us
 	("${@:2}") && return
