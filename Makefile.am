@@ -10,6 +10,7 @@ AM_LDFLAGS = -Wl,--as-needed
 
 # All that the two programs and the tests share. It is not installed.
 libinternal_a_SOURCES =
+nodist_libinternal_a_SOURCES =
 INTERNAL_LIBS = libinternal.a $(DEPS_LIBS) -lm
 
 bin_PROGRAMS =

@@ -61,11 +61,14 @@ static enum status report(struct findings *f, bool json)
 int cmd_check(int argc, char **argv)
 {
 	unsigned policy = POLICY_COUNT;
+	const char *processor = NULL;
 	bool json = false;
-	const struct cli_option options[] = { { OPTION_POLICY(&policy) }, { OPTION_JSON(&json) } };
+	const struct cli_option options[] = { { OPTION_POLICY(&policy) },
+					      { OPTION_PROCESSOR(&processor) },
+					      { OPTION_JSON(&json) } };
 	const char *path = cli_parse(argc, argv, usage, options, ARRAY_SIZE(options), CLI_FILE);
 	struct config config;
-	enum status status = cli_load(&config, path, 0);
+	enum status status = cli_load_on(&config, path, processor);
 
 	if (status != STATUS_OK)
 		return status;

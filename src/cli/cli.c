@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "cli/cli.h"
+#include "config/power.h"
 #include "platform/survey/survey.h"
 #include "platform/sysfs.h"
 #include "report/field.h"
@@ -35,13 +36,29 @@ void cli_catch_signals(const int *signals, size_t count, void (*handler)(int num
 			sigaction(signals[i], &action, NULL);
 }
 
-enum status cli_load(struct config *config, const char *path, unsigned flags)
+static enum status load_status(int ret)
 {
-	int ret = config_load(config, path, flags, stderr);
-
 	if (ret == -ENOMEM)
 		return cli_out_of_memory();
 	return ret < 0 ? STATUS_BAD_INPUT : STATUS_OK;
+}
+
+enum status cli_load(struct config *config, const char *path, unsigned flags)
+{
+	return load_status(config_load(config, path, flags, stderr));
+}
+
+enum status cli_load_on(struct config *config, const char *path, const char *processor)
+{
+	struct board board;
+	struct error err;
+	int ret = processor ? board_load(processor, &board, &err) : 0;
+
+	if (ret == -EINVAL)
+		cli_fail(STATUS_BAD_INPUT, "--processor: %s", err.text);
+	if (ret == 0)
+		ret = config_load_on(config, path, processor ? &board : NULL, 0, stderr);
+	return load_status(ret);
 }
 
 const char *cli_adopt_machine(struct config *config, bool for_daemon)

@@ -7,6 +7,7 @@
 #include "config/config.h"
 
 /* The subcommands that main.c lists. Each gets its name as argv[0], and returns an enum status. */
+int cmd_boards(int argc, char **argv);
 int cmd_check(int argc, char **argv);
 int cmd_doctor(int argc, char **argv);
 int cmd_experiment(int argc, char **argv);
@@ -36,6 +37,9 @@ void cli_catch_signals(const int *signals, size_t count, void (*handler)(int num
 
 /* config_load(), with its result as a status. */
 enum status cli_load(struct config *config, const char *path, unsigned flags);
+
+/* As cli_load(), with the value of --processor, unless it is NULL, in place of the file's key. */
+enum status cli_load_on(struct config *config, const char *path, const char *processor);
 
 /*
  * Replaces the platform of @config by the one that a daemon would find here, with its caps and

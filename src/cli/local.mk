@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 bin_PROGRAMS += mora
 mora_SOURCES += \
+	src/cli/boards.c \
 	src/cli/check.c \
 	src/cli/check_findings.h \
 	src/cli/check_forecast.c src/cli/check_forecast.h \

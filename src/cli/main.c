@@ -17,6 +17,7 @@ static const struct command {
 	{ "trace", cmd_trace, "save a daemon's recent decisions" },
 	{ "profile", cmd_profile, "measure the work of an application's tasks" },
 	{ "doctor", cmd_doctor, "say whether this machine can keep deadlines" },
+	{ "boards", cmd_boards, "list the built-in boards, or print the file of one" },
 	{ "import", cmd_import, "turn an rt-app file into an ini file" },
 	{ "experiment", cmd_experiment, "compare the policies on random task sets" },
 };

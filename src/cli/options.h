@@ -48,3 +48,7 @@ const char *cli_parse(int argc, char **argv, const char *usage, const struct cli
 #define OPTION_POLICY(target)                                                       \
 	"--policy", "NAME", "overrides the policy in the file", .choice = (target), \
 								.choices = policy_names
+#define OPTION_PROCESSOR(target)                                                            \
+	"--processor", "NAME",                                                              \
+		"a board ('mora boards' lists them) or power model, instead of the file's", \
+		.text = (target)

@@ -80,6 +80,7 @@ enum status task_run_open(struct task_run *run, int argc, char **argv, const cha
 			  bool is_live)
 {
 	unsigned policy = POLICY_COUNT;
+	const char *processor = NULL;
 	const struct cli_option options[] = {
 		{ "--duration", "TIME",
 		  "how long, such as 20ms or 5s (default: 10 periods, at least 1s)",
@@ -94,12 +95,15 @@ enum status task_run_open(struct task_run *run, int argc, char **argv, const cha
 		{ "--report", "FILE", "write the schedule and the energy as one HTML page",
 		  .text = &run->files[OUTPUT_REPORT].path },
 		{ OPTION_JSON(&run->json) },
+		{ OPTION_PROCESSOR(&processor) },
 	};
+	/* The last option is for simulations only: a live run has this machine. */
+	size_t count = ARRAY_SIZE(options) - is_live;
 
 	*run = (struct task_run){ .seed = 1 };
-	run->path = cli_parse(argc, argv, usage, options, ARRAY_SIZE(options), CLI_FILE);
+	run->path = cli_parse(argc, argv, usage, options, count, CLI_FILE);
 
-	enum status status = cli_load(&run->config, run->path, 0);
+	enum status status = cli_load_on(&run->config, run->path, processor);
 
 	if (status != STATUS_OK)
 		return status;

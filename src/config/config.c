@@ -193,7 +193,6 @@ static void apply_settings(struct config *config, const struct value *v)
 	config->admission = !v[KEY_ADMISSION].choice;
 	config->overhead_auto = v[KEY_OVERHEAD].automatic;
 	config->switch_latency_auto = v[KEY_SWITCH_LATENCY].automatic;
-	config->processor_auto = v[KEY_PROCESSOR].automatic;
 	config->domains_given = v[KEY_DOMAINS].line;
 	config->cpus_line = v[KEY_CPUS].line;
 	config->cpus_given = config->cpus_line != 0;
@@ -227,9 +226,30 @@ static void check_dispatch(struct config *config, unsigned line, struct faults *
 			"dispatch = kernel cannot be combined with scheduling = fifo: only SCHED_DEADLINE has reservations");
 }
 
+/* The numbers of CPUs that a file gives for its own machine mean nothing on another board. */
+static void drop_cpu_lists(struct value *values, const struct board *board, const char *path,
+			   FILE *errors)
+{
+	static const enum key_id lists[] = { KEY_CPUS, KEY_DOMAINS };
+	const struct value *processor = &values[KEY_PROCESSOR];
+
+	if (!board->platform.ncpus ||
+	    (processor->text && strcasecmp(processor->text, board->name) == 0))
+		return;
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++) {
+		struct value *list = &values[lists[i]];
+
+		if (!list->valid)
+			continue;
+		fprintf(errors, "%s:%u: note: the %s of the board %s are used instead of these\n",
+			path, list->line, config_keys[lists[i]].name, board->name);
+		*list = (struct value){ .line = 0 };
+	}
+}
+
 /* Frees @text and @faults. @text is NULL if the file was unreadable; @faults then says why. */
-static int load(struct config *config, char *text, unsigned flags, struct faults *faults,
-		FILE *errors)
+static int load(struct config *config, char *text, const struct board *given, unsigned flags,
+		struct faults *faults, FILE *errors)
 {
 	static const struct reader_handler handler = { on_section, on_entry };
 	struct loader l = { config, faults, flags, .section = SECTION_COUNT };
@@ -241,7 +261,11 @@ static int load(struct config *config, char *text, unsigned flags, struct faults
 		reader_parse(text, &handler, &l, faults);
 		if (l.section == SECTION_TASK)
 			end_task(&l);
-		topology_from_values(&config->model.platform, l.values, flags, faults);
+		if (given)
+			drop_cpu_lists(l.values, given, faults->path, errors);
+		config->model_switch_ns = topology_from_values(&config->model.platform, l.values,
+							       given, flags, faults);
+		config->processor_auto = !given && l.values[KEY_PROCESSOR].automatic;
 		apply_settings(config, l.values);
 		check_dispatch(config, l.values[KEY_DISPATCH].line, faults);
 	}
@@ -259,9 +283,15 @@ static int load(struct config *config, char *text, unsigned flags, struct faults
 
 int config_load(struct config *config, const char *path, unsigned flags, FILE *errors)
 {
+	return config_load_on(config, path, NULL, flags, errors);
+}
+
+int config_load_on(struct config *config, const char *path, const struct board *processor,
+		   unsigned flags, FILE *errors)
+{
 	struct faults faults = { .path = path };
 
-	return load(config, decode_file(&faults), flags, &faults, errors);
+	return load(config, decode_file(&faults), processor, flags, &faults, errors);
 }
 
 int config_parse(struct config *config, const char *path, const void *bytes, size_t size,
@@ -269,7 +299,7 @@ int config_parse(struct config *config, const char *path, const void *bytes, siz
 {
 	struct faults faults = { .path = path };
 
-	return load(config, decode_bytes(bytes, size, &faults), flags, &faults, errors);
+	return load(config, decode_bytes(bytes, size, &faults), NULL, flags, &faults, errors);
 }
 
 void config_free(struct config *config)

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "config/board.h"
 #include "config/settings.h"
 #include "config/value.h"
 #include "config/workload.h"
@@ -22,6 +23,7 @@ struct config {
 	bool overhead_auto;
 	bool switch_latency_auto;
 	bool processor_auto;
+	nsec_t model_switch_ns; /* the switch latency that the power model states, or 0 */
 	bool domains_given;
 	bool cpus_given;    /* else the managed CPUs are those that the cpuset allows */
 	unsigned cpus_line; /* of `cpus`, for a complaint about this machine; 0 without that key */
@@ -32,6 +34,13 @@ struct config {
  * Returns 0, -ENOMEM, or -EINVAL for bad input; after a failure there is nothing to free.
  */
 int config_load(struct config *config, const char *path, unsigned flags, FILE *errors);
+
+/*
+ * As config_load(), with @processor, unless that is NULL, in place of the file's. Another board
+ * than the file's also replaces `cpus` and `domains`, and a note to @errors says so.
+ */
+int config_load_on(struct config *config, const char *path, const struct board *processor,
+		   unsigned flags, FILE *errors);
 
 /* As config_load(), for a file that is in memory. @path is used in messages. */
 int config_parse(struct config *config, const char *path, const void *bytes, size_t size,

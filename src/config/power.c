@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "config/decode.h"
@@ -79,35 +80,108 @@ const struct processor *builtin_processor(const char *name)
 	return NULL;
 }
 
-int power_model_load(const char *name, struct processor *processor, struct faults *faults,
+int builtin_board_load(unsigned index, struct board *board)
+{
+	struct faults faults = { .path = builtin_board_names[index] };
+	char *text = strdup(builtin_board_texts[index]);
+
+	if (!text)
+		return -ENOMEM;
+	power_file_parse(text, board, &faults);
+
+	int ret = faults_result(&faults);
+
+	faults_free(&faults);
+	free(text);
+	return ret;
+}
+
+static void describe_type(struct board *board, const struct processor *type)
+{
+	*board = (struct board){ .name = "" };
+	platform_init(&board->platform, type, 0);
+	memcpy(board->name, type->name, sizeof(board->name));
+}
+
+/* Loads a board such as "rk3588", or one of its types such as "rk3588-a55"; else -ENOENT. */
+static int load_builtin_board(const char *name, struct board *board)
+{
+	for (unsigned i = 0; builtin_board_names[i]; i++) {
+		if (strncasecmp(name, builtin_board_names[i], strlen(builtin_board_names[i])) != 0)
+			continue;
+
+		int ret = builtin_board_load(i, board);
+
+		if (ret < 0 || strcasecmp(name, board->name) == 0)
+			return ret;
+		for (unsigned k = 0; k < board->platform.ntypes; k++) {
+			struct processor type = board->platform.types[k];
+
+			if (strcasecmp(name, type.name) == 0) {
+				describe_type(board, &type);
+				return 0;
+			}
+		}
+	}
+	return -ENOENT;
+}
+
+static struct hint hint_at_builtins(const char *name)
+{
+	const char *names[32] = { NULL };
+	size_t count = 0;
+
+	for (const char *const *n = builtin_processor_names; *n; n++)
+		names[count++] = *n;
+	for (const char *const *n = builtin_board_names; *n && count < ARRAY_SIZE(names) - 1; n++)
+		names[count++] = *n;
+	return text_hint(name, names);
+}
+
+static bool is_file(const char *path)
+{
+	struct stat status;
+
+	return path && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+int power_model_load(const char *name, struct board *board, struct faults *faults,
 		     struct error *hint)
 {
 	const struct processor *builtin = builtin_processor(name);
 
 	if (builtin) {
-		*processor = *builtin;
+		describe_type(board, builtin);
 		return 0;
 	}
 	if (check_name(name, strlen(name) + 1, hint) < 0)
 		return -ENOENT;
+
+	/* A file comes first, so that a board that a release adds never hides a user's model. */
+	int ret = is_file(faults->path) ? -ENOENT : load_builtin_board(name, board);
+
+	if (ret != -ENOENT) {
+		faults->out_of_memory |= ret < 0;
+		return ret;
+	}
 	if (!faults->path || (access(faults->path, F_OK) < 0 && errno == ENOENT))
 		return error_set(hint, -ENOENT,
 				 "'%s' is no built-in power model, and there is no file %s; %s",
 				 EXCERPT(name), faults->path ? faults->path : "of that name",
-				 HINT(name, builtin_processor_names));
+				 hint_at_builtins(name).text);
 
 	char *text = decode_file(faults);
 
 	if (text)
-		power_file_parse(text, processor, faults);
+		power_file_parse(text, board, faults);
 	free(text);
 	return faults_result(faults);
 }
 
-int processor_load(const char *name, struct processor *processor, struct error *err)
+int board_load(const char *name, struct board *board, struct error *err)
 {
 	struct faults faults = { .path = name };
-	int ret = power_model_load(name, processor, &faults, err);
+	int ret = power_model_load(name, board, &faults, err);
 
 	if (ret == -ENOMEM)
 		error_format(err, 0, "out of memory");
@@ -116,6 +190,16 @@ int processor_load(const char *name, struct processor *processor, struct error *
 	else if (faults.count)
 		error_format(err, 0, "%s (and %u more)", faults.list[0].text, faults.count - 1);
 	faults_free(&faults);
-	processor->capacity = FULL_CAPACITY;
 	return ret == -ENOENT ? -EINVAL : ret;
+}
+
+int processor_load(const char *name, struct processor *processor, struct error *err)
+{
+	struct board board;
+	int ret = board_load(name, &board, err);
+
+	if (ret == 0)
+		ret = board_only_type(&board, processor, err);
+	processor->capacity = FULL_CAPACITY;
+	return ret;
 }

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The file of a user's power model. Its section [model] has a version, a name and a capacity, and
- * [levels] has a line for each frequency, such as "600MHz = 400mW, 40mW" (running and idle power).
+ * The file of a power model, as mora.ini(5) describes it. Version 1 has [model] and [levels], for
+ * one type of core. Version 2 adds [basis] and [idle NAME], and for a whole board a [core NAME] for
+ * each type of core in place of [levels].
  */
 #pragma once
 
+#include "config/board.h"
 #include "config/faults.h"
-#include "core/processor.h"
 
 /* Parses @text, which comes from decode_file(), and overwrites it as it goes. */
-void power_file_parse(char *text, struct processor *processor, struct faults *faults);
+void power_file_parse(char *text, struct board *board, struct faults *faults);

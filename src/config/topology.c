@@ -2,7 +2,7 @@
 #include <limits.h>
 #include <string.h>
 
-#include "config/cpulist.h"
+#include "config/cpu_groups.h"
 #include "config/decode.h"
 #include "config/power.h"
 #include "config/text.h"
@@ -51,28 +51,8 @@ static int read_cpus(struct topology *t, const char *text, struct error *err)
 	return 0;
 }
 
-/* Reads one of a key's CPU lists. The lists may name only managed CPUs, each at most once. */
-static int read_group(struct topology *t, const char *text, cpu_set_t *set, struct error *err)
-{
-	if (text[0] && text[strlen(text) - 1] == ',')
-		return error_set(
-			err, -EINVAL,
-			"the comma after '%s' is ambiguous: spaces separate the lists, and commas the CPUs within a list",
-			EXCERPT(text));
-	if (cpulist_parse(text, set, err) < 0)
-		return -EINVAL;
-	for_each_cpu(id, set) {
-		if (CPU_ISSET(id, &t->named))
-			return error_set(err, -EINVAL, "CPU %u is in two lists", id);
-		if (t->platform->ncpus && !CPU_ISSET(id, &t->managed))
-			return error_set(err, -EINVAL, "CPU %u is not among the cpus, %s", id,
-					 CPULIST(&t->managed));
-		CPU_SET(id, &t->named);
-	}
-	return 0;
-}
-
-static void load_model(struct topology *t, const char *name, struct processor *processor)
+/* Returns false after a fault, which it has reported. */
+static bool load_model(struct topology *t, const char *name, struct board *board)
 {
 	char path[PATH_MAX];
 	struct faults inner = { .path = t->flags & CONFIG_NO_FILES ? NULL : path };
@@ -80,10 +60,10 @@ static void load_model(struct topology *t, const char *name, struct processor *p
 
 	if (!path_beside(t->faults->path, name, path, sizeof(path))) {
 		complain(t, "the path is too long");
-		return;
+		return false;
 	}
 
-	int ret = power_model_load(name, processor, &inner, &hint);
+	int ret = power_model_load(name, board, &inner, &hint);
 
 	if (ret == -ENOENT)
 		complain(t, hint.text);
@@ -91,6 +71,7 @@ static void load_model(struct topology *t, const char *name, struct processor *p
 		complain(t, inner.list[i].text);
 	t->faults->out_of_memory |= inner.out_of_memory;
 	faults_free(&inner);
+	return ret == 0;
 }
 
 /* The colon of MODEL:CPUS, or NULL. */
@@ -113,7 +94,7 @@ static int read_type(struct topology *t, char *word, const char *names[], struct
 		return error_set(err, -EINVAL, "'%s' is not MODEL:CPUS, such as xscale:0-3",
 				 EXCERPT(word));
 	*colon = '\0';
-	if (read_group(t, colon + 1, &set, err) < 0)
+	if (cpu_group_parse(colon + 1, &t->managed, &t->named, &set, err) < 0)
 		return -EINVAL;
 	while (type < MAX_CORE_TYPES && names[type] && strcmp(names[type], word) != 0)
 		type++;
@@ -121,9 +102,13 @@ static int read_type(struct topology *t, char *word, const char *names[], struct
 		return error_set(err, -EINVAL, "more than the limit of %d types of core",
 				 MAX_CORE_TYPES);
 	if (!names[type]) {
+		struct board board;
+
 		names[type] = word;
 		p->ntypes = type + 1;
-		load_model(t, word, &p->types[type]);
+		if (load_model(t, word, &board) &&
+		    board_only_type(&board, &p->types[type], err) < 0)
+			return -EINVAL;
 	}
 	for (unsigned i = 0; i < p->ncpus; i++)
 		if (CPU_ISSET(p->cpus[i].id, &set))
@@ -131,16 +116,12 @@ static int read_type(struct topology *t, char *word, const char *names[], struct
 	return 0;
 }
 
-static int read_processor(struct topology *t, char *text, struct error *err)
+static int read_types(struct topology *t, char *text, struct error *err)
 {
 	const char *names[MAX_CORE_TYPES] = { NULL };
 	cpu_set_t left;
 	char *rest;
 
-	if (!list_colon(text)) {
-		load_model(t, text, &t->platform->types[0]);
-		return 0;
-	}
 	for (char *word = strtok_r(text, BLANKS, &rest); word; word = strtok_r(NULL, BLANKS, &rest))
 		if (read_type(t, word, names, err) < 0)
 			return -EINVAL;
@@ -163,71 +144,90 @@ static void scale_types(struct platform *p)
 		p->cpus[i].top_level = platform_processor(p, i)->nlevels - 1;
 }
 
-/* Gives the CPUs of @set the index of their first as their domain. */
-static int join_domain(struct platform *p, const cpu_set_t *set, struct error *err)
-{
-	const struct platform_cpu *first = NULL;
-
-	for (unsigned i = 0; i < p->ncpus; i++) {
-		struct platform_cpu *cpu = &p->cpus[i];
-
-		if (!CPU_ISSET(cpu->id, set))
-			continue;
-		first = first ? first : cpu;
-		if (cpu->type != first->type)
-			return error_set(
-				err, -EINVAL,
-				"CPUs %u and %u are of two types, and cannot share a clock",
-				first->id, cpu->id);
-		cpu->domain = first->domain;
-	}
-	return 0;
-}
-
-static int read_domains(struct topology *t, char *text, struct error *err)
+/* Takes the CPUs of @board that `cpus` lists, or else all. A WCET still counts on its fastest. */
+static int take_board(struct topology *t, const struct board *board, const char *cpus,
+		      struct error *err)
 {
 	struct platform *p = t->platform;
-	cpu_set_t set;
-	char *rest;
+	unsigned renumbered[MAX_CORE_TYPES] = { 0 }; /* the new number, plus one */
+	struct platform whole = board->platform;
+	cpu_set_t all;
 
-	for (char *word = strtok_r(text, BLANKS, &rest); word; word = strtok_r(NULL, BLANKS, &rest))
-		if (read_group(t, word, &set, err) < 0 || join_domain(p, &set, err) < 0)
-			return -EINVAL;
+	scale_types(&whole);
+	cpulist_of_platform(&whole, &all);
+	t->managed = all;
+	if (cpus && cpulist_parse(cpus, &t->managed, err) < 0)
+		return -EINVAL;
+	for_each_cpu(id, &t->managed)
+		if (!CPU_ISSET(id, &all))
+			return error_set(err, -EINVAL, "the board %s has no CPU %u, only %s",
+					 board->name, id, CPULIST(&all));
+	*p = whole;
+	platform_keep_cpus(p, &t->managed);
 
-	p->ndomains = 0;
-	for (unsigned i = 0; i < p->ncpus; i++) {
-		unsigned first = p->cpus[i].domain;
-
-		p->cpus[i].domain = first == i ? p->ndomains++ : p->cpus[first].domain;
+	p->ntypes = 0;
+	for (struct platform_cpu *cpu = p->cpus; cpu < p->cpus + p->ncpus; cpu++) {
+		if (!renumbered[cpu->type]) {
+			p->types[p->ntypes++] = whole.types[cpu->type];
+			renumbered[cpu->type] = p->ntypes;
+		}
+		cpu->type = renumbered[cpu->type] - 1;
 	}
 	return 0;
 }
 
-void topology_from_values(struct platform *platform, const struct value values[KEY_COUNT],
-			  unsigned flags, struct faults *faults)
+/* Takes the CPUs of `cpus`, and gives them the type @only, or else the types of `processor`. */
+static void take_cpus(struct topology *t, const struct value *values, const struct processor *only)
+{
+	char *types = values[KEY_PROCESSOR].text;
+	struct error err;
+
+	start_key(t, values, KEY_CPUS);
+	if ((!t->line || values[KEY_CPUS].valid) && read_cpus(t, values[KEY_CPUS].text, &err) < 0)
+		complain(t, err.text);
+
+	start_key(t, values, KEY_PROCESSOR);
+	if (only)
+		t->platform->types[0] = *only;
+	else if (types && list_colon(types) && read_types(t, types, &err) < 0)
+		complain(t, err.text);
+	scale_types(t->platform);
+}
+
+nsec_t topology_from_values(struct platform *platform, const struct value values[KEY_COUNT],
+			    const struct board *given, unsigned flags, struct faults *faults)
 {
 	struct topology t = { .platform = platform, .faults = faults, .flags = flags };
-	const struct value *processor = &values[KEY_PROCESSOR];
+	char *name = values[KEY_PROCESSOR].automatic ? NULL : values[KEY_PROCESSOR].text;
+	const struct board *board = given;
+	struct board named;
 	struct error err;
 
 	platform_init(platform, &processor_xscale, 0);
-	start_key(&t, values, KEY_CPUS);
-	if ((!t.line || values[KEY_CPUS].valid) && read_cpus(&t, values[KEY_CPUS].text, &err) < 0)
-		complain(&t, err.text);
-
 	start_key(&t, values, KEY_PROCESSOR);
-	if (processor->text && !processor->automatic &&
-	    read_processor(&t, processor->text, &err) < 0)
+	if (!given && name && !list_colon(name) && load_model(&t, name, &named))
+		board = &named;
+
+	start_key(&t, values, KEY_CPUS);
+	if (!board || !board->platform.ncpus)
+		take_cpus(&t, values, board ? &board->platform.types[0] : NULL);
+	else if (take_board(&t, board, values[KEY_CPUS].text, &err) < 0)
 		complain(&t, err.text);
-	scale_types(platform);
 
 	start_key(&t, values, KEY_DOMAINS);
-	if (values[KEY_DOMAINS].text && read_domains(&t, values[KEY_DOMAINS].text, &err) < 0)
+	if (values[KEY_DOMAINS].text &&
+	    platform_read_domains(platform, values[KEY_DOMAINS].text, &err) < 0)
 		complain(&t, err.text);
 
+	nsec_t model_switch_ns = board ? board->platform.switch_ns : 0;
+
+	/* An overhead that is given as a time covers the changes of frequency. */
+	if (!values[KEY_SWITCH_LATENCY].automatic)
+		platform->switch_ns = values[KEY_SWITCH_LATENCY].ns;
+	else
+		platform->switch_ns = values[KEY_OVERHEAD].automatic ? model_switch_ns : 0;
 	platform->overhead_ns =
 		values[KEY_OVERHEAD].automatic ? DEFAULT_OVERHEAD_NS : values[KEY_OVERHEAD].ns;
-	platform->switch_ns =
-		values[KEY_SWITCH_LATENCY].automatic ? 0 : values[KEY_SWITCH_LATENCY].ns;
 	platform->overhead_ns += 2 * platform->switch_ns;
+	return model_switch_ns;
 }

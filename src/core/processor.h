@@ -2,6 +2,8 @@
 /* A type of core: its frequencies, and the power that it draws at each. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "core/units.h"
 
 /* The capacity of a machine's fastest type of core, as the kernel counts it. */
@@ -15,11 +17,28 @@ struct level {
 	double idle_mw;
 };
 
+#define MAX_IDLE_STATES 10
+#define PROCESSOR_NAME_SIZE 64
+
+/* An idle state that is deeper than the one whose power is a level's idle_mw. */
+struct idle_state {
+	char name[32];
+	nsec_t latency_ns;   /* the longest from a wake-up to the first instruction */
+	nsec_t residency_ns; /* the shortest stay that saves energy */
+	bool whole_domain;   /* all CPUs of a clock must be idle for it */
+	bool has_power;
+	double power_mw; /* of one core */
+};
+
 struct processor {
-	char name[64];	   /* where the power figures come from, such as "xscale" */
-	uint32_t capacity; /* speed at the top level, out of FULL_CAPACITY */
+	char name[PROCESSOR_NAME_SIZE]; /* where the power figures come from, such as "xscale" */
+	uint32_t capacity;		/* speed at the top level, out of FULL_CAPACITY */
 	unsigned nlevels;
 	struct level levels[MAX_LEVELS]; /* by rising frequency */
+
+	unsigned nidle_states;
+	struct idle_state idle_states[MAX_IDLE_STATES]; /* by rising latency */
+	bool sleep_power_assumed; /* the powers of those states are neither measured nor derived */
 };
 
 /* The paper's Intel XScale. */

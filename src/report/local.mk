@@ -29,7 +29,7 @@ page_parts = \
 	src/report/page/schedule.js \
 	src/report/page/tables.js
 EXTRA_DIST += $(page_parts)
-nodist_libinternal_a_SOURCES = src/report/page_template.c
+nodist_libinternal_a_SOURCES += src/report/page_template.c
 CLEANFILES += src/report/page_template.c
 
 src/report/page_template.c: $(page_parts)

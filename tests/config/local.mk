@@ -12,6 +12,6 @@ tests_config_test_reading_LDADD = $(TEST_LIBS)
 tests_config_test_values_SOURCES = tests/config/test_values.c tests/config/support.h
 tests_config_test_values_LDADD = $(TEST_LIBS)
 
-SCRIPT_TESTS += tests/config/files.sh tests/config/import.sh tests/config/manual.sh
+SCRIPT_TESTS += tests/config/boards.sh tests/config/files.sh tests/config/import.sh tests/config/manual.sh
 LIVE_TESTS += tests/config/manual_json.sh
 EXTRA_DIST += tests/config/manual_json.sh

@@ -24,6 +24,7 @@ printf '%s\n' '[platform]' 'backend = emulated' '[scheduler]' 'scheduling = none
 printf '%s\n' '[task a]' 'wcet = 10ms' 'period = 100ms' | cat daemon.ini - >set.ini
 
 documented check "$top_srcdir/etc/sets/paper.ini"
+documented boards
 documented simulate set.ini
 documented run set.ini --duration 300ms
 documented profile daemon.ini -- "${top_builddir:?}/examples/periodic" 1

@@ -118,14 +118,18 @@ START_TEST(examples_are_valid)
 {
 	char *ini = part(page, "\n[platform]\n", "\n.Ed");
 	char *model = part(page, "\n[model]\n", "\n.Ed");
+	char *board_file = part(page, "\n[model]\nversion = 2\n", "\n.Ed");
 	struct faults faults = { .path = "model" };
-	struct processor processor;
+	struct board board;
 	struct config config;
 
 	load_good(&config, ini, 0);
 	config_free(&config);
-	power_file_parse(model, &processor, &faults);
+	power_file_parse(model, &board, &faults);
+	power_file_parse(board_file, &board, &faults);
 	ck_assert_uint_eq(faults.count, 0);
+	ck_assert_uint_eq(board.platform.ncpus, 6);
+	free(board_file);
 	free(ini);
 	free(model);
 }

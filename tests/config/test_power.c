@@ -33,10 +33,14 @@ START_TEST(levels_are_sorted)
 	char text[] = "[model]\nversion = 1\nname = My board\ncapacity = 400\n[levels]\n"
 		      "1.5 GHz = 1.2 W, 80.5 mW\n600000kHz = 300mW, 0\n1000MHz = 500mW, 900uW\n";
 	struct faults faults = { .path = "m" };
-	struct processor p;
+	struct board board;
 
-	power_file_parse(text, &p, &faults);
+	power_file_parse(text, &board, &faults);
 	ck_assert_uint_eq(faults.count, 0);
+	ck_assert(board.platform.ntypes == 1 && board.platform.ncpus == 0);
+
+	struct processor p = board.platform.types[0];
+
 	ck_assert_str_eq(p.name, "My board");
 	ck_assert(p.capacity == 400 && p.nlevels == 3);
 	ck_assert(p.levels[0].freq_khz == 600000 && p.levels[0].run_mw == 300);
@@ -48,8 +52,8 @@ END_TEST
 static const char *const cases[][2] = {
 	{ "[levels]\n" LEVEL, "m:1: a power model needs 'version = 1'" },
 	{ HEAD, "m:1: a power model needs lines" },
-	{ "[model]\nversion = 2\n[levels]\n" LEVEL,
-	  "m:2: version: this program reads only version 1" },
+	{ "[model]\nversion = 3\n[levels]\n" LEVEL,
+	  "m:2: version: this program reads only versions 1 and 2" },
 	{ HEAD LEVEL "[model]\ncapasity = 1",
 	  "m:6: capasity: unknown key; did you mean 'capacity'?" },
 	{ HEAD LEVEL "[model]\ncapacity = 0", "m:6: capacity: 0 is out of range" },
@@ -66,9 +70,9 @@ static const char *const cases[][2] = {
 static void expect_model_fault(char *text, const char *start)
 {
 	struct faults faults = { .path = "m" };
-	struct processor p;
+	struct board board;
 
-	power_file_parse(text, &p, &faults);
+	power_file_parse(text, &board, &faults);
 	ck_assert_uint_eq(faults.count, 1);
 	ck_assert_msg(strncmp(faults.list[0].text, start, strlen(start)) == 0, "%s",
 		      faults.list[0].text);

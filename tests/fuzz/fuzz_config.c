@@ -83,12 +83,14 @@ static void read_as_power_model(const uint8_t *data, size_t size)
 {
 	struct faults faults = { .path = "model" };
 	char *text = decode_bytes(data, size, &faults);
-	struct processor processor;
+	struct board board;
 
 	if (text) {
-		power_file_parse(text, &processor, &faults);
-		if (!faults.count)
-			check_processor(&processor);
+		power_file_parse(text, &board, &faults);
+		if (!faults.count && board.platform.ncpus)
+			check_platform(&board.platform);
+		else if (!faults.count)
+			check_processor(&board.platform.types[0]);
 	}
 	faults_free(&faults);
 	free(text);

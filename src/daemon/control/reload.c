@@ -251,6 +251,7 @@ static int apply_file(struct daemon *d, struct config *config, struct error *err
 		return ret;
 	d->file_platform.overhead_ns = overhead_ns;
 	d->file_platform.switch_ns = switch_ns;
+	d->config.model_switch_ns = config->model_switch_ns;
 	d->config.overhead_auto = config->overhead_auto;
 	d->config.switch_latency_auto = config->switch_latency_auto;
 	return 0;

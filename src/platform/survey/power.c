@@ -2,12 +2,16 @@
 #include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "config/power.h"
 #include "platform/survey/power.h"
 #include "platform/sysfs.h"
 
 /* Linux 6.0 went from milliwatts to microwatts. No core draws 20 W, or tops out below 20 mW. */
 #define MICROWATTS_ABOVE 20000
+
+#define COMPATIBLE_PATH "/sys/firmware/devicetree/base/compatible"
 
 #define ESTIMATE_DYNAMIC_MW 1000.0
 #define ESTIMATE_IDLE_MW 50.0
@@ -45,6 +49,9 @@ void power_from_model(struct processor *type, const struct processor *model)
 		type->levels[i].run_mw = at.run_mw;
 		type->levels[i].idle_mw = at.idle_mw;
 	}
+	type->nidle_states = model->nidle_states;
+	memcpy(type->idle_states, model->idle_states, sizeof(type->idle_states));
+	type->sleep_power_assumed = model->sleep_power_assumed;
 }
 
 static int compare_levels(const void *a, const void *b)
@@ -96,6 +103,36 @@ bool power_from_kernel(struct processor *type, unsigned cpu)
 			model.levels[i].run_mw /= 1000;
 	power_from_model(type, &model);
 	return true;
+}
+
+/* The property is a list of strings, each ended by a zero byte, from the board to the chip. */
+bool power_recognise_board(struct board *board)
+{
+	char list[1024] = "";
+	FILE *file = fopen(SYSFS(COMPATIBLE_PATH), "re");
+
+	if (!file)
+		return false;
+
+	size_t size = fread(list, 1, sizeof(list) - 1, file);
+
+	fclose(file);
+	for (const char *entry = list; entry < list + size; entry += strlen(entry) + 1)
+		for (unsigned i = 0; builtin_board_names[i]; i++)
+			if (builtin_board_load(i, board) == 0 && board_is_compatible(board, entry))
+				return true;
+	return false;
+}
+
+bool power_from_board(struct processor *type, const struct board *board, unsigned cpu)
+{
+	for (unsigned i = 0; i < board->platform.ncpus; i++) {
+		if (board->platform.cpus[i].id == cpu) {
+			power_from_model(type, platform_processor(&board->platform, i));
+			return true;
+		}
+	}
+	return false;
 }
 
 void power_estimate(struct processor *type)

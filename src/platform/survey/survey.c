@@ -12,25 +12,6 @@
 
 #define DRIVER_POLL_NS (100 * NSEC_PER_MSEC)
 
-void platform_keep_cpus(struct platform *p, const cpu_set_t *cpus)
-{
-	unsigned renumbered[MAX_CPUS] = { 0 }; /* the new number, plus one */
-	unsigned count = p->ncpus;
-
-	p->ncpus = 0;
-	p->ndomains = 0;
-	for (unsigned i = 0; i < count; i++) {
-		struct platform_cpu cpu = p->cpus[i];
-
-		if (!CPU_ISSET(cpu.id, cpus))
-			continue;
-		if (!renumbered[cpu.domain])
-			renumbered[cpu.domain] = ++p->ndomains;
-		cpu.domain = renumbered[cpu.domain] - 1;
-		p->cpus[p->ncpus++] = cpu;
-	}
-}
-
 /* The file's platform, with the CPUs that are to be managed. */
 static void managed_platform(const struct survey *s, const struct config *config,
 			     struct platform *p)
@@ -51,9 +32,10 @@ void survey_set_overhead(const struct survey *survey, const struct config *confi
 {
 	nsec_t steady_ns = platform_steady_overhead(&config->model.platform);
 
-	platform->switch_ns = config->overhead_auto && config->switch_latency_auto
-				      ? survey_switch_ns(survey)
-				      : config->model.platform.switch_ns;
+	platform->switch_ns =
+		survey->has_cpufreq && config->overhead_auto && config->switch_latency_auto
+			? survey_switch_ns(survey)
+			: config->model.platform.switch_ns;
 
 	/* A switch may have to wait for one that is in flight. */
 	platform->overhead_ns = steady_ns + 2 * platform->switch_ns;

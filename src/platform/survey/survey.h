@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "config/cpu_groups.h"
 #include "platform/survey/topology.h"
 
 struct survey {
@@ -49,9 +50,6 @@ nsec_t survey_idle_limit_ns(const struct survey *survey, const struct platform *
 
 /* Lowers each CPU's top level to its policy's cap. @platform is a copy of the survey's. */
 void survey_apply_caps(const struct survey *survey, struct platform *platform);
-
-/* Drops the CPUs that are not among @cpus, and numbers the remaining domains without gaps. */
-void platform_keep_cpus(struct platform *platform, const cpu_set_t *cpus);
 
 /* How long a change of frequency takes, as the driver states it; 0 under emulation. */
 nsec_t survey_switch_ns(const struct survey *survey);

@@ -64,7 +64,7 @@ static bool same_type(const struct processor *a, const struct processor *b)
 }
 
 static int assign_type(struct topology *t, unsigned index, const struct config *config,
-		       struct speed_scale scale, struct error *err)
+		       const struct board *board, struct speed_scale scale, struct error *err)
 {
 	struct platform *p = &t->platform;
 	struct platform_cpu *cpu = &p->cpus[index];
@@ -81,7 +81,7 @@ static int assign_type(struct topology *t, unsigned index, const struct config *
 			cpu->id, MAX_CORE_TYPES);
 	if (!config->processor_auto)
 		power_from_model(&type, platform_processor(&config->model.platform, index));
-	else if (!power_from_kernel(&type, cpu->id))
+	else if (!power_from_kernel(&type, cpu->id) && !power_from_board(&type, board, cpu->id))
 		power_estimate(&type);
 	p->types[p->ntypes++] = type;
 	return 0;
@@ -101,7 +101,11 @@ int topology_read(struct topology *topology, const struct config *config, const 
 	const struct platform *given = &config->model.platform;
 	struct speed_scale scale = measure_machine(online);
 	struct platform *p = &topology->platform;
+	struct board board;
 
+	if (!config->processor_auto || !power_recognise_board(&board))
+		board = (struct board){ .platform.switch_ns = config->model_switch_ns };
+	topology->model_latency_ns = board.platform.switch_ns;
 	memset(p, 0, sizeof(*p));
 	p->ncpus = given->ncpus;
 	for (unsigned i = 0; i < p->ncpus; i++) {
@@ -111,7 +115,7 @@ int topology_read(struct topology *topology, const struct config *config, const 
 		int ret = assign_domain(topology, cpu, err);
 
 		if (ret == 0)
-			ret = assign_type(topology, i, config, scale, err);
+			ret = assign_type(topology, i, config, &board, scale, err);
 		if (ret < 0)
 			return ret;
 
@@ -148,7 +152,12 @@ nsec_t topology_latency_ns(const struct topology *topology)
 {
 	nsec_t latency_ns = 0;
 
-	for (unsigned i = 0; i < topology->platform.ndomains; i++)
-		latency_ns = max64(latency_ns, domain_latency_ns(&topology->domains[i]));
+	for (unsigned i = 0; i < topology->platform.ndomains; i++) {
+		const struct domain *d = &topology->domains[i];
+		bool by_model = !d->latency_ns && topology->model_latency_ns;
+
+		latency_ns = max64(latency_ns,
+				   by_model ? topology->model_latency_ns : domain_latency_ns(d));
+	}
 	return latency_ns;
 }

@@ -8,6 +8,7 @@
 struct topology {
 	struct platform platform;
 	struct domain domains[MAX_CPUS]; /* indexed by platform_cpu.domain */
+	nsec_t model_latency_ns;	 /* the power model's switch latency, or 0 */
 };
 
 /*
@@ -28,5 +29,5 @@ void topology_split(const struct topology *topology, unsigned domain, cpu_set_t 
  */
 bool topology_is_worth_testing(const struct topology *topology, unsigned index);
 
-/* The longest latency among the clocks, stated or assumed. */
+/* The longest latency among the clocks: the driver's, else the power model's, else assumed. */
 nsec_t topology_latency_ns(const struct topology *topology);
