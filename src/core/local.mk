@@ -8,9 +8,11 @@ libinternal_a_SOURCES += \
 	src/core/policy/moraote.c \
 	src/core/policy/mote.c src/core/policy/mote.h \
 	src/core/policy/off.c \
+	src/core/policy/pace/clock.c src/core/policy/pace/clock.h \
 	src/core/policy/pace/learn.c src/core/policy/pace/learn.h \
 	src/core/policy/pace/opp.c src/core/policy/pace/opp.h \
 	src/core/policy/pace/pace.c \
+	src/core/policy/pace/pause.h \
 	src/core/policy/pace/profile.c src/core/policy/pace/profile.h \
 	src/core/policy/pace/slack.c src/core/policy/pace/slack.h \
 	src/core/policy/pace/speed.c src/core/policy/pace/speed.h \
@@ -30,6 +32,7 @@ libinternal_a_SOURCES += \
 	src/core/sched/pull.c src/core/sched/pull.h \
 	src/core/sched/rule1.c src/core/sched/rule1.h \
 	src/core/sched/rule2.c src/core/sched/rule2.h \
+	src/core/sched/yield.c src/core/sched/yield.h \
 	src/core/state.h \
 	src/core/soft_budget.c src/core/soft_budget.h \
 	src/core/task.c src/core/task.h \

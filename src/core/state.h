@@ -63,11 +63,19 @@ struct job {
 	struct job *next_update;
 };
 
+/* Why the offline job of a CPU does not run there for now; see sched/yield.h. */
+enum yield {
+	YIELD_NONE,
+	YIELD_PAUSES,
+	YIELD_LENDS,
+};
+
 struct cpu {
 	struct job *job;      /* in the actual schedule */
 	struct job *offline;  /* in the offline schedule */
 	struct job *vacating; /* has ended, but leaves the offline schedule at the next decision */
 	enum dispatch_reason reason;
+	enum yield yield;
 	unsigned level;	     /* the level that its job needs; a shared clock may be higher */
 	nsec_t ready_ns;     /* when the dispatch is over, and the job starts to earn work */
 	nsec_t review_ns;    /* when its speed must be chosen again, or its forced idle ends */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core/invariant.h"
+#include "core/sched/engine.h"
 #include "core/state.h"
 
 static bool is_forced_idle(const struct cpu *cpu)
@@ -8,17 +9,36 @@ static bool is_forced_idle(const struct cpu *cpu)
 	       cpu->cluster->boost_top_ns < NEVER && cpu->review_ns < NEVER;
 }
 
+/* invariant_safety() shows that the job has time for it. */
+static const char *check_yield(const struct engine *e, const struct cpu *cpu)
+{
+	if (!cpu->cluster->steals_slack || !cpu->offline || !cpu->offline->live ||
+	    cpu->offline->cpu || cpu->offline->task->lock_group)
+		return "a job yields that may not";
+	if (cpu->review_ns <= e->now_ns || cpu->cluster->wake_ns > cpu->review_ns)
+		return "nothing ends a job's yield in time";
+	if (cpu->yield == YIELD_LENDS)
+		return cpu->job && cpu->job->cluster->cpus[0]->domain == cpu->domain
+			       ? NULL
+			       : "a CPU is lent to no job of its clock";
+	return cpu->job || engine_pause(e, (unsigned)cpu->index).task == NONE
+		       ? "a job pauses for no other job"
+		       : NULL;
+}
+
 static const char *check_cpu(const struct engine *e, const struct cpu *cpu)
 {
 	const struct job *job = cpu->job;
 
 	if (is_forced_idle(cpu))
 		return cpu->review_ns <= e->now_ns ? "a forced idle is overdue" : NULL;
+	if (cpu->yield != YIELD_NONE && check_yield(e, cpu))
+		return check_yield(e, cpu);
 	if (cpu->reason == REASON_MARGIN &&
 	    (job->off.queued || cpu->review_ns > job->margin_end_ns))
 		return "a job has more margin time than it should";
 	if (cpu->offline && cpu->offline->live && cpu->offline != job &&
-	    cpu->reason != REASON_MARGIN)
+	    cpu->reason != REASON_MARGIN && cpu->yield == YIELD_NONE)
 		return "a job holds a CPU in the offline schedule, and does not run there";
 	if (cpu->cluster && cpu->domain->level > e->plan->cpus[cpu->index].top_level)
 		return "a clock is above its cap";

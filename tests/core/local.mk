@@ -16,6 +16,7 @@ UNIT_TESTS += \
 	tests/core/pace \
 	tests/core/properties \
 	tests/core/rules \
+	tests/core/shared_clock \
 	tests/core/soft \
 	tests/core/waits
 tests_core_soft_LDADD = $(CORE_TEST_LIBS)
@@ -27,5 +28,6 @@ tests_core_observer_LDADD = $(CORE_TEST_LIBS)
 tests_core_pace_LDADD = $(CORE_TEST_LIBS)
 tests_core_properties_LDADD = $(CORE_TEST_LIBS)
 tests_core_rules_LDADD = $(CORE_TEST_LIBS)
+tests_core_shared_clock_LDADD = $(CORE_TEST_LIBS)
 
 SCRIPT_TESTS += tests/core/example_policy.sh tests/core/traces.sh

@@ -23,10 +23,10 @@ static void assert_opps(const struct processor *p, unsigned top_level, const cha
 
 /* Each unit of work costs less at the top than below it. */
 static const struct processor concave = {
-	"concave",
-	FULL_CAPACITY,
-	3,
-	{ { 400000, 300, 10 }, { 700000, 400, 10 }, { 1000000, 500, 10 } }
+	.name = "concave",
+	.capacity = FULL_CAPACITY,
+	.nlevels = 3,
+	.levels = { { 400000, 300, 10 }, { 700000, 400, 10 }, { 1000000, 500, 10 } },
 };
 
 START_TEST(efficient_opps_are_the_hull_above_the_critical_speed)
@@ -98,6 +98,7 @@ START_TEST(a_profile_fits_and_none_costs_less)
 	struct random r = { (uint64_t)_i };
 	double window = PROFILE_BINS * (1 + 3 * random_real(&r)) / processor_top_khz(processor);
 	double until[MAX_OPPS], from = 0, time = 0, energy = 0, bound = 0;
+	float payers[MAX_OPPS];
 	struct profile p;
 	struct opp_table opps;
 
@@ -105,7 +106,9 @@ START_TEST(a_profile_fits_and_none_costs_less)
 	profile_init(&p);
 	for (int i = 0; i < _i; i++)
 		profile_learn(&p, PROFILE_BINS * pow(random_real(&r), 1 + _i % 3));
-	profile_solve(&p, &opps);
+	for (unsigned k = 0; k < MAX_OPPS; k++)
+		payers[k] = 1;
+	profile_solve(&p, &opps, payers);
 	profile_read(&p, &opps, 0,
 		     (struct profile_limits){
 			     window - (double)PROFILE_BINS / processor_top_khz(processor), 0, 0 },

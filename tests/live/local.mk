@@ -21,6 +21,7 @@ live_scripts = \
 	tests/live/kernel_rogue_jobs.sh \
 	tests/live/long_job.sh \
 	tests/live/margin.sh \
+	tests/live/pause.sh \
 	tests/live/pinning.sh \
 	tests/live/pipeline.sh \
 	tests/live/reattach.sh \

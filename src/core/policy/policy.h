@@ -12,6 +12,7 @@
 
 struct cluster;
 struct cpu;
+struct domain;
 struct engine;
 struct job;
 
@@ -82,7 +83,7 @@ struct policy_ops {
 	 * On a cluster of one CPU under EDF, the policy steals slack in place of Rule 2. Budgets
 	 * start as the WCET at top speed, stretch() gives the running job what no deadline needs,
 	 * and a preempted job gives that back. Such a policy prefers partitions, and has the next
-	 * three too.
+	 * six too.
 	 */
 	bool steals_slack;
 
@@ -95,6 +96,18 @@ struct policy_ops {
 
 	/* Picks a job for the idle @cpu among those that wait in clusters that share jobs. */
 	struct pull (*pick_for_idle_cpu)(const struct engine *e, const struct cpu *cpu);
+
+	/* Picks a job that waits on a CPU of @domain, and should run on a busy one beside it. */
+	struct pull (*pick_for_loan)(const struct domain *domain);
+
+	/*
+	 * For how long the offline job of @cpu should leave its CPU to such a @borrower, and for
+	 * how long it should pause while another CPU holds its clock at @level. Either may be 0.
+	 * The core cuts them to what is safe; see sched/yield.h.
+	 */
+	nsec_t (*loan_time)(const struct engine *e, const struct cpu *cpu,
+			    const struct job *borrower);
+	nsec_t (*pause_time)(const struct engine *e, const struct cpu *cpu, unsigned level);
 
 	/*
 	 * The engine keeps so many bytes at job->policy_state and cluster->policy_state. A task's

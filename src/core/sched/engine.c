@@ -13,6 +13,7 @@
 #include "core/sched/pull.h"
 #include "core/sched/rule1.h"
 #include "core/sched/rule2.h"
+#include "core/sched/yield.h"
 
 /* A decision follows one completion on average, so two updates a call keep up with them. */
 #define UPDATES_PER_CALL 2
@@ -303,6 +304,8 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 {
 	nsec_t wake_ns = NEVER;
 
+	/* Only a cluster of one CPU yields, and Rule 1 ends that. */
+	c->cpus[0]->yield = YIELD_NONE;
 	if (c->boost_top_ns <= e->now_ns && !c->at_top_speed)
 		boost_update(e);
 	if (c->catching_up)
@@ -330,6 +333,30 @@ static void decide_cluster(struct engine *e, struct cluster *c)
 	c->needs_decision = false;
 }
 
+static void decide_clusters(struct engine *e)
+{
+	for (struct cluster *c = e->clusters; c < e->clusters + e->nclusters; c++)
+		if (c->needs_decision || c->wake_ns <= e->now_ns)
+			decide_cluster(e, c);
+}
+
+/* What a CPU that steals slack does also depends on what the others have decided. */
+static void decide_across_clusters(struct engine *e)
+{
+	unsigned nshared = e->platform->ndomains < e->ncpus ? e->platform->ndomains : 0;
+
+	for (unsigned i = 0; i < nshared; i++) {
+		yield_pause(e, &e->domains[i]);
+		yield_review(e, &e->domains[i]);
+	}
+	for (unsigned i = 0; nshared && i < e->nclusters; i++)
+		if (e->clusters[i].needs_decision)
+			decide_cluster(e, &e->clusters[i]);
+	pull_to_idle_cpus(e);
+	for (unsigned i = 0; e->any_job_waits && i < nshared; i++)
+		yield_lend(e, &e->domains[i]);
+}
+
 static bool may_change_mode(struct engine *e)
 {
 	bool clocks_are_ready = e->clocks_raised_ns == NEVER || e->clocks_raised_ns <= e->now_ns;
@@ -350,16 +377,11 @@ struct decision engine_decide(struct engine *e)
 		wake_ns = e->clocks_raised_ns;
 	if (e->pulls)
 		pull_settle(e);
-
-	for (unsigned i = 0; i < e->nclusters; i++) {
-		struct cluster *c = &e->clusters[i];
-
-		if (c->needs_decision || c->wake_ns <= e->now_ns)
-			decide_cluster(e, c);
-		wake_ns = min64(wake_ns, c->wake_ns);
-	}
+	decide_clusters(e);
 	if (e->pulls)
-		pull_to_idle_cpus(e);
+		decide_across_clusters(e);
+	for (unsigned i = 0; i < e->nclusters; i++)
+		wake_ns = min64(wake_ns, e->clusters[i].wake_ns);
 	cpus_commit(e);
 	return (struct decision){ take_events(e), wake_ns };
 }
@@ -369,6 +391,17 @@ struct assignment engine_assignment(const struct engine *e, unsigned cpu)
 	const struct job *job = e->cpus[cpu].job;
 
 	return (struct assignment){ job ? job->index : NONE, e->cpus[cpu].reason };
+}
+
+struct pause engine_pause(const struct engine *e, unsigned cpu)
+{
+	const struct cpu *own = &e->cpus[cpu];
+	const struct cpu *fastest =
+		own->yield == YIELD_PAUSES ? yield_fastest_cpu(own->domain) : NULL;
+
+	if (!fastest || !own->offline)
+		return (struct pause){ .task = NONE };
+	return (struct pause){ own->offline->index, (unsigned)fastest->index };
 }
 
 unsigned engine_domain_level(const struct engine *e, unsigned domain)

@@ -23,6 +23,12 @@ struct assignment {
 	enum dispatch_reason reason;
 };
 
+/* A job that leaves its CPU idle, because another CPU holds their clock high. */
+struct pause {
+	int task; /* or NONE */
+	unsigned fastest_cpu;
+};
+
 struct decision {
 	struct event_list events;
 	nsec_t wake_ns; /* when to decide again at the latest, or NEVER */
@@ -60,9 +66,10 @@ MUST_USE struct event_list engine_complete(struct engine *e, unsigned task, nsec
 /* Drops the task's job, if it has one, as when its client is gone. */
 void engine_abandon(struct engine *e, unsigned task);
 
-/* Applies the rules. The two calls after this one then tell what each CPU and clock is to do. */
+/* Applies the rules. The three calls after this one then tell what each CPU and clock is to do. */
 MUST_USE struct decision engine_decide(struct engine *e);
 struct assignment engine_assignment(const struct engine *e, unsigned cpu);
+struct pause engine_pause(const struct engine *e, unsigned cpu);
 unsigned engine_domain_level(const struct engine *e, unsigned domain);
 
 /* Lets the policy learn from completed jobs. Call it once a decision has been carried out. */

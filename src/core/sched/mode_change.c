@@ -120,6 +120,7 @@ static void join_cpus(struct engine *e, const struct plan *plan)
 		cpu->offline = NULL;
 		cpu->changed = true;
 		cpu->domain->replanned = true;
+		cpu->yield = YIELD_NONE;
 		cpu->top_level = plan->cpus[i].top_level;
 		cpu->bottom_level = plan->cpus[i].bottom_level;
 		cpu->cluster = cluster == NONE ? NULL : &e->clusters[cluster];

@@ -5,7 +5,7 @@
 
 static bool may_pull(const struct cpu *cpu)
 {
-	return !cpu->unused && cluster_shares_jobs(cpu->cluster);
+	return !cpu->unused && cpu->yield != YIELD_PAUSES && cluster_shares_jobs(cpu->cluster);
 }
 
 void pull_settle(struct engine *e)
@@ -18,6 +18,13 @@ void pull_settle(struct engine *e)
 		if (!may_pull(cpu) || cpu->job->cluster->at_top_speed)
 			cpu_vacate(cpu);
 	}
+}
+
+void pull_dispatch(const struct engine *e, struct cpu *cpu, struct pull pull)
+{
+	cpu_dispatch(cpu, pull.job,
+		     (unsigned)min64(max64(pull.level, pull.job->least_level), cpu->top_level),
+		     REASON_RULE2, e->now_ns + cpu->cluster->overhead_ns);
 }
 
 void pull_to_idle_cpus(struct engine *e)
@@ -33,9 +40,6 @@ void pull_to_idle_cpus(struct engine *e)
 		struct pull pull = cpu->cluster->policy->pick_for_idle_cpu(e, cpu);
 
 		if (pull.job)
-			cpu_dispatch(cpu, pull.job,
-				     (unsigned)min64(max64(pull.level, pull.job->least_level),
-						     cpu->top_level),
-				     REASON_RULE2, e->now_ns + cpu->cluster->overhead_ns);
+			pull_dispatch(e, cpu, pull);
 	}
 }

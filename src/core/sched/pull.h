@@ -6,10 +6,14 @@
  */
 #pragma once
 
+#include "core/policy/policy.h"
 #include "core/state.h"
 
 /* Before the clusters decide: the work that pulled jobs have done becomes slack at home. */
 void pull_settle(struct engine *e);
+
+/* Runs the job of @pull on @cpu, in place of any job there. */
+void pull_dispatch(const struct engine *e, struct cpu *cpu, struct pull pull);
 
 /* After the clusters have decided: gives each idle CPU the job that the policy picks for it. */
 void pull_to_idle_cpus(struct engine *e);

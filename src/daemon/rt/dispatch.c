@@ -6,6 +6,7 @@
 #include "daemon/rt/dispatch.h"
 #include "daemon/rt/faults.h"
 #include "daemon/rt/lock_holders.h"
+#include "daemon/rt/paused_jobs.h"
 #include "platform/backend/backend.h"
 
 /* A worker's affinity is read whenever the dispatcher is awake, but no more often than this. */
@@ -222,6 +223,8 @@ nsec_t dispatch_apply(struct dispatch *d)
 		lock_holders_place(d->jobs, &d->cpus);
 	if (dispatched)
 		count_dispatch(d);
+	if (d->ctx->setup.sched_mode != SCHEDULING_NONE)
+		paused_jobs_place(d->jobs, &d->cpus);
 	for (unsigned cpu = 0; cpu < d->cpus.count; cpu++)
 		wake_ns = min64(wake_ns, watch_cpu(d, cpu));
 	return min64(wake_ns,

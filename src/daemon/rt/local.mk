@@ -19,6 +19,7 @@ libdaemon_a_SOURCES += \
 	src/daemon/rt/lock_holders.c src/daemon/rt/lock_holders.h \
 	src/daemon/rt/loop.c src/daemon/rt/loop.h \
 	src/daemon/rt/overrun_check.c src/daemon/rt/overrun_check.h \
+	src/daemon/rt/paused_jobs.c src/daemon/rt/paused_jobs.h \
 	src/daemon/rt/recorder.c src/daemon/rt/recorder.h \
 	src/daemon/rt/release.c src/daemon/rt/release.h \
 	src/daemon/rt/reservations.c src/daemon/rt/reservations.h \

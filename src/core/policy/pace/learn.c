@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
 
+#include "core/policy/pace/clock.h"
 #include "core/policy/pace/learn.h"
 
 /* The weight of the latest gap between releases, in the running mean of those gaps. */
@@ -52,6 +53,14 @@ static void update_likely(const struct job *job)
 	}
 }
 
+static void solve(const struct job *job)
+{
+	float payers[MAX_OPPS];
+
+	clock_count_payers(job->cluster, payers);
+	profile_solve(&pace_task(job)->profile, &pace_cluster(job->cluster)->opps, payers);
+}
+
 void learn_task_init(const struct job *job)
 {
 	const struct cluster *c = job->cluster;
@@ -68,7 +77,7 @@ void learn_task_init(const struct job *job)
 	if (is_rescaled)
 		profile_rescale(&p->profile, (double)job->wcet / PROFILE_BINS / p->bin_work);
 	if (p->solved_for != top || is_rescaled)
-		profile_solve(&p->profile, &pace_cluster(c)->opps);
+		solve(job);
 	p->solved_for = top;
 	p->bin_work = (double)job->wcet / PROFILE_BINS;
 	update_likely(job);
@@ -119,7 +128,7 @@ void learn_update_model(const struct job *job)
 	struct pace_task *p = pace_task(job);
 
 	if (profile_learn(&p->profile, p->sample)) {
-		profile_solve(&p->profile, &pace_cluster(job->cluster)->opps);
+		solve(job);
 		update_likely(job);
 	}
 	update_means(job);

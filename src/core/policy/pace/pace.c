@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "core/policy/mote.h"
+#include "core/policy/pace/clock.h"
 #include "core/policy/pace/learn.h"
 #include "core/policy/pace/slack.h"
 #include "core/policy/pace/speed.h"
@@ -74,7 +75,8 @@ static struct stretch steal_slack(const struct engine *e, const struct job *job)
 	pc->due_khz = slack.due_khz;
 	pc->mean_khz = slack.mean_khz;
 
-	unsigned due = due_opp(pc);
+	unsigned due = opp_table_find(&pc->opps, pc->due_khz - clock_help_khz(job->cluster),
+				      ROUND_UP_FROM);
 
 	/* A job that ends before any other can come has nobody to save time for. */
 	if (job->cluster->queue_len == 1 && end_ns <= slack.release_ns) {
@@ -125,25 +127,45 @@ static struct job *first_worth_pulling(const struct cluster *c)
 }
 
 /* The cluster that has to run fastest gains most from giving a job away. */
+static struct pull pull_from(const struct cluster *c, struct pull best)
+{
+	if (!cluster_shares_jobs(c) || c->queue_len < 2 ||
+	    (best.job && pace_cluster(c)->due_khz <= pace_cluster(best.job->cluster)->due_khz))
+		return best;
+
+	const struct pace_cluster *pc = pace_cluster(c);
+	struct job *job = first_worth_pulling(c);
+
+	return job ? (struct pull){ job, pc->opps.opp[due_opp(pc)].level } : best;
+}
+
 static struct pull pace_pick_for_idle_cpu(const struct engine *e, const struct cpu *cpu)
 {
-	const struct pace_cluster *busiest = NULL;
-	struct job *best = NULL;
+	struct pull best = { 0 };
 
 	for (const struct cluster *c = e->clusters; c < e->clusters + e->nclusters; c++) {
-		if (c->queue_len < 2 || !cluster_shares_jobs(c) ||
-		    c->processor != cpu->cluster->processor ||
-		    (busiest && pace_cluster(c)->due_khz <= busiest->due_khz))
+		if (c->processor != cpu->cluster->processor)
 			continue;
 
-		struct job *job = first_worth_pulling(c);
+		struct pull pull = pull_from(c, best);
 
-		if (job) {
-			best = job;
-			busiest = pace_cluster(c);
-		}
+		if (pull.job != best.job && !clock_is_too_high_to_pull(cpu, c, pull.level))
+			best = pull;
 	}
-	return (struct pull){ best, busiest ? busiest->opps.opp[due_opp(busiest)].level : 0 };
+	return best;
+}
+
+/* The job runs no faster than its own CPU does now, so that the loan never raises the clock. */
+static struct pull pace_pick_for_loan(const struct domain *domain)
+{
+	struct pull best = { 0 };
+
+	for (const struct cpu *cpu = domain->cpus; cpu; cpu = cpu->next_in_domain)
+		if (cpu->reason == REASON_RULE1)
+			best = pull_from(cpu->cluster, best);
+	if (best.job)
+		best.level = best.job->cluster->cpus[0]->level;
+	return best;
 }
 
 const struct policy_ops policy_pace = {
@@ -156,6 +178,9 @@ const struct policy_ops policy_pace = {
 	.stretch_by = pace_stretch_by,
 	.job_trimmed = learn_update_expected,
 	.pick_for_idle_cpu = pace_pick_for_idle_cpu,
+	.pick_for_loan = pace_pick_for_loan,
+	.loan_time = clock_loan_time,
+	.pause_time = clock_pause_time,
 
 	.task_state_size = sizeof(struct pace_task),
 	.cluster_state_size = sizeof(struct pace_cluster),

@@ -96,14 +96,16 @@ static unsigned best_step(const float *gains, const uint8_t *bins, unsigned nste
 /*
  * An earlier bin is reached more often, so each OPP's steps are sorted already: this merges them.
  */
-void profile_solve(struct profile *p, const struct opp_table *opps)
+void profile_solve(struct profile *p, const struct opp_table *opps, const float payers[MAX_OPPS])
 {
 	unsigned nsteps = opps->count - 1;
 	uint8_t bins[MAX_OPPS] = { 0 };
-	float gains[MAX_OPPS];
+	float prices[MAX_OPPS], gains[MAX_OPPS];
 
-	for (unsigned k = 0; k < nsteps; k++)
-		gains[k] = p->reached[0] * (float)opps->opp[k].price_mw;
+	for (unsigned k = 0; k < nsteps; k++) {
+		prices[k] = payers[k] * (float)opps->opp[k].price_mw;
+		gains[k] = p->reached[0] * prices[k];
+	}
 
 	for (struct step_group *group = p->groups; group < p->groups + PROFILE_BINS; group++) {
 		memcpy(group->bins, bins, sizeof(group->bins));
@@ -112,7 +114,7 @@ void profile_solve(struct profile *p, const struct opp_table *opps)
 
 			group->steps[i] = (uint8_t)k;
 			if (++bins[k] < PROFILE_BINS)
-				gains[k] = p->reached[bins[k]] * (float)opps->opp[k].price_mw;
+				gains[k] = p->reached[bins[k]] * prices[k];
 		}
 	}
 }

@@ -38,8 +38,8 @@ bool profile_learn(struct profile *p, double work);
 /* Keeps the distribution for bins that are @factor times as wide. profile_solve() must follow. */
 void profile_rescale(struct profile *p, double factor);
 
-/* Sorts the steps. */
-void profile_solve(struct profile *p, const struct opp_table *opps);
+/* Sorts the steps. A step to the OPP k saves its price on @payers[k] CPUs that share a clock. */
+void profile_solve(struct profile *p, const struct opp_table *opps, const float payers[MAX_OPPS]);
 
 /* The work, in whole bins, that a job exceeds with at most the given @chance. */
 unsigned profile_quantile(const struct profile *p, double chance);
