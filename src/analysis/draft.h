@@ -30,6 +30,8 @@ struct draft {
 	/* The cluster that is being tested, and for each of its tasks the index in the model. */
 	struct task_set set;
 	unsigned *members;
+
+	struct fit_task *fit_tasks; /* room for energy_fit() */
 };
 
 static inline const struct processor *draft_processor(const struct draft *d, unsigned cluster)

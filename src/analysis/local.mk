@@ -4,10 +4,12 @@ libinternal_a_SOURCES += \
 	src/analysis/advice.c src/analysis/advice.h \
 	src/analysis/balance.c src/analysis/balance.h \
 	src/analysis/baruah.c \
+	src/analysis/clock_power.c src/analysis/clock_power.h \
 	src/analysis/cost.c src/analysis/cost.h \
 	src/analysis/demand.c \
 	src/analysis/density.c \
 	src/analysis/draft.h \
+	src/analysis/energy_fit.c src/analysis/energy_fit.h \
 	src/analysis/explain.c src/analysis/explain.h \
 	src/analysis/fair_server.c src/analysis/fair_server.h \
 	src/analysis/fraction.h \

@@ -68,8 +68,7 @@ void placement_form_clusters(struct draft *d, enum placement placement)
 		plan->tasks[i].cluster = NONE;
 }
 
-/* What @task would be in @cluster. */
-static struct plan_task placed(const struct draft *d, int task, unsigned cluster)
+struct plan_task placement_task_in(const struct draft *d, int task, unsigned cluster)
 {
 	const struct processor *p = draft_processor(d, cluster);
 	const struct lock_sharing *sharing = &d->sharing[task];
@@ -84,13 +83,13 @@ static struct plan_task placed(const struct draft *d, int task, unsigned cluster
 	return t;
 }
 
-/* A task always comes with all the others of its lock group, here and in load_with(). */
-static void put(struct draft *d, unsigned task, unsigned cluster)
+void placement_put(struct draft *d, unsigned task, unsigned cluster)
 {
 	for_each_in_group(i, d->sharing, task)
-		d->plan->tasks[i] = placed(d, i, cluster);
+		d->plan->tasks[i] = placement_task_in(d, i, cluster);
 }
 
+/* The load of @cluster with @task, and with the others of its lock group. */
 static struct load load_with(const struct packing *pk, unsigned cluster, unsigned task)
 {
 	const struct draft *d = pk->draft;
@@ -99,7 +98,7 @@ static struct load load_with(const struct packing *pk, unsigned cluster, unsigne
 	struct load load = pk->loads[cluster];
 
 	for_each_in_group(i, d->sharing, task) {
-		struct plan_task t = placed(d, i, cluster);
+		struct plan_task t = placement_task_in(d, i, cluster);
 
 		load_add(&load,
 			 cost_timing(c, &t, cost_budget(p, c, &t, pk->ceilings_khz[cluster]), 0));
@@ -168,7 +167,7 @@ static bool fits(struct packing *pk, unsigned cluster, unsigned task)
 		return true;
 	if (!task_set_spend(&d->set, d->npresent + 2 * (int64_t)load.ntasks))
 		return false;
-	put(d, task, cluster);
+	placement_put(d, task, cluster);
 	return speed_test(d, cluster).result.verdict == VERDICT_ADMITTED;
 }
 
@@ -210,7 +209,7 @@ static void assign(struct packing *pk, unsigned task)
 
 	while ((cluster = choose_cluster(pk, task)) == NONE)
 		pk->failed = true;
-	put(pk->draft, task, (unsigned)cluster);
+	placement_put(pk->draft, task, (unsigned)cluster);
 	pk->loads[cluster] = load_with(pk, (unsigned)cluster, task);
 }
 

@@ -17,5 +17,11 @@ bool placement_is_short(const struct model *model, unsigned task);
 /* Makes a cluster of each type's online CPUs, or of each online CPU, with no task in any. */
 void placement_form_clusters(struct draft *d, enum placement placement);
 
+/* What @task would be in @cluster. */
+struct plan_task placement_task_in(const struct draft *d, int task, unsigned cluster);
+
+/* Puts @task in @cluster, with all the others of its lock group. */
+void placement_put(struct draft *d, unsigned task, unsigned cluster);
+
 /* Puts each task, densest first, in a cluster that admits it; failing that, in the least loaded. */
 void placement_assign(struct draft *d, enum fit fit);

@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "analysis/balance.h"
+#include "analysis/cost.h"
+#include "analysis/energy_fit.h"
 #include "analysis/fair_server.h"
 #include "analysis/kernel_waits.h"
 #include "analysis/modes.h"
@@ -18,6 +20,7 @@ struct search {
 	struct plan_request *request;
 	struct plan *best; /* has no cluster before the first try */
 	double best_mw;
+	struct plan *candidate; /* room for a third plan */
 };
 
 struct task_order {
@@ -58,6 +61,7 @@ static void sort_tasks(unsigned *indices, struct task_order order)
 static void draft_free(struct draft *d)
 {
 	task_set_free(&d->set);
+	free(d->fit_tasks);
 	free(d->sharing);
 	free(d->members);
 	free(d->by_density);
@@ -96,9 +100,10 @@ static bool draft_init(struct draft *d, const struct model *model, unsigned test
 	d->by_priority = calloc(model->ntasks + 1, sizeof(*d->by_priority));
 	d->by_density = calloc(model->ntasks + 1, sizeof(*d->by_density));
 	d->members = calloc(model->ntasks + 1, sizeof(*d->members));
+	d->fit_tasks = calloc(model->ntasks + 1, sizeof(*d->fit_tasks));
 	d->sharing = locks_analyse(model);
 	if (!task_set_init(&d->set, model->ntasks) || !d->plan || !d->sharing || !d->by_priority ||
-	    !d->by_density || !d->members)
+	    !d->by_density || !d->members || !d->fit_tasks)
 		return false;
 
 	sort_tasks(d->by_priority, (struct task_order){ .model = model });
@@ -285,6 +290,87 @@ static void try_kernel(struct search *s, unsigned nkernel)
 	s->best->tried_kernel = true;
 }
 
+static void choose_modes(struct search *s, struct plan *plan, int64_t steps)
+{
+	grant_effort(s, steps);
+	modes_choose(&s->draft, plan, steps, speed_tests(s));
+	return_effort(s);
+}
+
+/* The estimate cannot know how little work jobs will need, and only switching profits from that. */
+static bool keeps_switching(const struct plan *old, const struct plan *plan)
+{
+	for (unsigned i = 0; i < plan->ntasks; i++)
+		if (old->tasks[i].cluster != NONE &&
+		    old->clusters[old->tasks[i].cluster].mode == CLUSTER_SWITCHING &&
+		    plan->clusters[plan->tasks[i].cluster].mode != CLUSTER_SWITCHING)
+			return false;
+	return true;
+}
+
+/* Moves the tasks of the draft to where they should cost least, and keeps that plan if it does. */
+static void try_energy_fit(struct search *s, bool changes_modes, int64_t steps)
+{
+	struct draft *d = &s->draft;
+	const struct platform *platform = &d->model->platform;
+	size_t size = plan_size(d->model->ntasks);
+
+	grant_effort(s, steps / 2);
+
+	bool moved = energy_fit(d);
+
+	return_effort(s);
+	if (!moved || !test_clusters(s, steps / 6))
+		return;
+	lower_speeds(s, steps / 6);
+	memcpy(s->candidate, d->plan, size);
+	choose_modes(s, s->candidate, steps / 6);
+	if ((!changes_modes || keeps_switching(s->best, s->candidate)) &&
+	    clock_power_of_plan_mw(platform, s->candidate) <
+		    clock_power_of_plan_mw(platform, s->best) * (1 - ROUNDING))
+		memcpy(s->best, s->candidate, size);
+}
+
+static bool has_task_in_mode(const struct plan *plan, enum cluster_mode mode)
+{
+	for (const struct plan_task *t = plan->tasks; t < plan->tasks + plan->ntasks; t++)
+		if (t->cluster != NONE && plan->clusters[t->cluster].mode == mode)
+			return true;
+	return false;
+}
+
+/*
+ * What a task costs on a CPU depends on the mode, and the best mode on the tasks. So the search is
+ * made in the modes that admitted the plan, and then in each later mode that a cluster has chosen.
+ */
+static void choose_modes_and_cpus(struct search *s, int64_t steps)
+{
+	struct draft *d = &s->draft;
+	size_t size = plan_size(d->model->ntasks);
+	enum cluster_mode first = s->best->clusters[0].mode;
+	bool gave_up = s->request->gave_up;
+
+	memcpy(s->candidate, s->best, size);
+	choose_modes(s, s->best, steps);
+	memcpy(d->plan, s->candidate, size);
+	try_energy_fit(s, false, steps / 4);
+
+	for (enum cluster_mode mode = first + 1; mode <= CLUSTER_KERNEL; mode++) {
+		if (!has_task_in_mode(s->best, mode))
+			continue;
+		memcpy(d->plan, s->best, size);
+		for (struct plan_cluster *c = d->plan->clusters;
+		     c < d->plan->clusters + d->plan->nclusters; c++) {
+			cost_set_mode(c, &d->model->platform, mode);
+			c->mode_reason = NULL;
+		}
+		try_energy_fit(s, true, steps / 4);
+	}
+
+	/* The verdict did not depend on these tests. */
+	s->request->gave_up = gave_up;
+}
+
 /* Goes from the mode that saves most energy to the one that costs least time, until one fits. */
 static void try_modes(struct search *s)
 {
@@ -309,9 +395,10 @@ static void try_modes(struct search *s)
 			try_kernel(s, MAX_CPUS);
 	}
 	if (s->best->admitted && !s->request->verdict_only) {
-		grant_effort(s, s->request->steps / 2);
-		modes_choose(&s->draft, s->best, s->request->steps / 2, speed_tests(s));
-		return_effort(s);
+		if (energy_fit_applies(&model->platform, s->best))
+			choose_modes_and_cpus(s, s->request->steps / 2);
+		else
+			choose_modes(s, s->best, s->request->steps / 2);
 	}
 	modes_finish(model, s->best);
 }
@@ -322,10 +409,12 @@ static struct plan *search_plan(const struct model *model, struct plan_request *
 	struct search s = { .request = request, .draft.spares_fair_server = spares_fair_server };
 
 	request->gave_up = false;
-	if (draft_init(&s.draft, model, request->tests))
+	s.candidate = malloc(plan_size(model->ntasks));
+	if (draft_init(&s.draft, model, request->tests) && s.candidate)
 		s.best = calloc(1, plan_size(model->ntasks));
 	if (s.best)
 		try_modes(&s);
+	free(s.candidate);
 	draft_free(&s.draft);
 	return s.best;
 }

@@ -5,6 +5,7 @@ ANALYSIS_TEST_LIBS = tests/analysis/libsets.a $(TEST_LIBS)
 
 UNIT_TESTS += \
 	tests/analysis/advice \
+	tests/analysis/energy_fit \
 	tests/analysis/exhaustive \
 	tests/analysis/generator \
 	tests/analysis/kernel_waits \
@@ -14,6 +15,7 @@ UNIT_TESTS += \
 	tests/analysis/simulated \
 	tests/analysis/verdicts
 tests_analysis_advice_LDADD = $(ANALYSIS_TEST_LIBS)
+tests_analysis_energy_fit_LDADD = $(ANALYSIS_TEST_LIBS)
 tests_analysis_exhaustive_LDADD = $(ANALYSIS_TEST_LIBS)
 tests_analysis_generator_LDADD = $(ANALYSIS_TEST_LIBS)
 tests_analysis_kernel_waits_LDADD = $(ANALYSIS_TEST_LIBS)
