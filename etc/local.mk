@@ -5,7 +5,8 @@ dist_sets_DATA = \
 	etc/sets/avionics.ini \
 	etc/sets/loops.ini \
 	etc/sets/paper.ini \
-	etc/sets/rosace.ini
+	etc/sets/rosace.ini \
+	etc/sets/waters2019.ini
 
 completionsdir = $(datadir)/bash-completion/completions
 dist_completions_DATA = etc/completions/mora etc/completions/morad

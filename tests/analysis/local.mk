@@ -32,6 +32,7 @@ tests_analysis_effort_LDADD = tests/analysis/libsets.a $(INTERNAL_LIBS) $(CHECK_
 
 SCRIPT_TESTS += \
 	tests/analysis/advice.sh \
+	tests/analysis/bounds.sh \
 	tests/analysis/check.sh \
 	tests/analysis/experiment.sh \
 	tests/analysis/real_sets.sh \
