@@ -36,6 +36,27 @@ void cli_catch_signals(const int *signals, size_t count, void (*handler)(int num
 			sigaction(signals[i], &action, NULL);
 }
 
+/* Under nohup a hang-up is no request to stop. */
+void cli_block_stop_signals(sigset_t *signals)
+{
+	struct sigaction hang_up;
+
+	sigemptyset(signals);
+	sigaddset(signals, SIGINT);
+	sigaddset(signals, SIGTERM);
+	if (sigaction(SIGHUP, NULL, &hang_up) == 0 && hang_up.sa_handler != SIG_IGN)
+		sigaddset(signals, SIGHUP);
+	sigprocmask(SIG_BLOCK, signals, NULL);
+}
+
+void cli_unblock_stop_signals(const sigset_t *signals, int received)
+{
+	fflush(stdout);
+	sigprocmask(SIG_UNBLOCK, signals, NULL);
+	if (received)
+		raise(received);
+}
+
 static enum status load_status(int ret)
 {
 	if (ret == -ENOMEM)
@@ -59,6 +80,17 @@ enum status cli_load_on(struct config *config, const char *path, const char *pro
 	if (ret == 0)
 		ret = config_load_on(config, path, processor ? &board : NULL, 0, stderr);
 	return load_status(ret);
+}
+
+enum status cli_load_settings(struct config *config, const char *path)
+{
+	static const char defaults[] = "[platform]\n";
+
+	if (path)
+		return cli_load(config, path, CONFIG_WCET_OPTIONAL);
+	return config_parse(config, "defaults", defaults, sizeof(defaults) - 1, 0, stderr) < 0
+		       ? STATUS_FAULT
+		       : STATUS_OK;
 }
 
 const char *cli_adopt_machine(struct config *config, bool for_daemon)

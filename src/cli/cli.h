@@ -3,12 +3,15 @@
 #pragma once
 
 #include <jansson.h>
+#include <signal.h>
 
 #include "config/config.h"
 
 /* The subcommands that main.c lists. Each gets its name as argv[0], and returns an enum status. */
 int cmd_boards(int argc, char **argv);
+int cmd_calibrate(int argc, char **argv);
 int cmd_check(int argc, char **argv);
+int cmd_compare(int argc, char **argv);
 int cmd_doctor(int argc, char **argv);
 int cmd_experiment(int argc, char **argv);
 int cmd_import(int argc, char **argv);
@@ -35,11 +38,22 @@ static inline enum status cli_out_of_memory(void)
 /* Installs @handler, to run once, for each of the @signals that still has its default action. */
 void cli_catch_signals(const int *signals, size_t count, void (*handler)(int number));
 
+/*
+ * Blocks the signals that ask a command to stop, and puts them in @signals, so that the command can
+ * wait for them and restore the machine first. The second call ends the command by the signal
+ * @received, unless that is 0.
+ */
+void cli_block_stop_signals(sigset_t *signals);
+void cli_unblock_stop_signals(const sigset_t *signals, int received);
+
 /* config_load(), with its result as a status. */
 enum status cli_load(struct config *config, const char *path, unsigned flags);
 
 /* As cli_load(), with the value of --processor, unless it is NULL, in place of the file's key. */
 enum status cli_load_on(struct config *config, const char *path, const char *processor);
+
+/* For a command that needs no WCETs, and takes the default settings if @path is NULL. */
+enum status cli_load_settings(struct config *config, const char *path);
 
 /*
  * Replaces the platform of @config by the one that a daemon would find here, with its caps and

@@ -61,10 +61,8 @@ static enum status examine(struct examination *e, bool json)
 
 int cmd_doctor(int argc, char **argv)
 {
-	static const char defaults[] = "[platform]\n";
 	static struct examination e = { .state_dir = DEFAULT_STATE_DIR };
 	static struct config config;
-	enum status status = STATUS_OK;
 	bool json = false;
 	const struct cli_option options[] = {
 		{ OPTION_JSON(&json) },
@@ -74,11 +72,8 @@ int cmd_doctor(int argc, char **argv)
 	};
 	const char *path =
 		cli_parse(argc, argv, usage, options, ARRAY_SIZE(options), CLI_OPTIONAL_FILE);
+	enum status status = cli_load_settings(&config, path);
 
-	if (path)
-		status = cli_load(&config, path, CONFIG_WCET_OPTIONAL);
-	else if (config_parse(&config, "defaults", defaults, sizeof(defaults) - 1, 0, stderr) < 0)
-		status = STATUS_FAULT;
 	if (status != STATUS_OK)
 		return status;
 	e.config = &config;

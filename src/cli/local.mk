@@ -2,12 +2,17 @@
 bin_PROGRAMS += mora
 mora_SOURCES += \
 	src/cli/boards.c \
+	src/cli/calibrate.c \
 	src/cli/check.c \
 	src/cli/check_findings.h \
 	src/cli/check_forecast.c src/cli/check_forecast.h \
 	src/cli/check_json.c src/cli/check_json.h \
 	src/cli/check_text.c src/cli/check_text.h \
 	src/cli/cli.c src/cli/cli.h \
+	src/cli/compare.c \
+	src/cli/compare_client.c src/cli/compare_client.h \
+	src/cli/compare_energy.c src/cli/compare_energy.h \
+	src/cli/compare_run.c src/cli/compare_run.h \
 	src/cli/experiment.c \
 	src/cli/experiment_figure.c src/cli/experiment_figure.h \
 	src/cli/experiment_table.c src/cli/experiment_table.h \

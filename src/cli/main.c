@@ -18,6 +18,8 @@ static const struct command {
 	{ "profile", cmd_profile, "measure the work of an application's tasks" },
 	{ "doctor", cmd_doctor, "say whether this machine can keep deadlines" },
 	{ "boards", cmd_boards, "list the built-in boards, or print the file of one" },
+	{ "compare", cmd_compare, "measure a task set here, beside Linux's governors" },
+	{ "calibrate", cmd_calibrate, "measure this machine's power model" },
 	{ "import", cmd_import, "turn an rt-app file into an ini file" },
 	{ "experiment", cmd_experiment, "compare the policies on random task sets" },
 };

@@ -19,10 +19,6 @@ static const char usage[] =
 	"Without root it runs unprivileged, and nothing is guaranteed.\n"
 	"An output FILE of - is standard output; the summary then goes to standard error.\n";
 
-/* Time 0 lies this far ahead, so that the clients have time to bind their worker threads. */
-#define LEAD_NS (200 * NSEC_PER_MSEC)
-#define LEAD_PER_TASK_NS (3 * NSEC_PER_MSEC)
-
 /* How often the clients are checked and the events fetched. */
 #define STEP_NS (100 * NSEC_PER_MSEC)
 
@@ -133,7 +129,7 @@ static enum status start_jobs(struct live_run *run)
 
 	if (status != STATUS_OK)
 		return status;
-	run->origin_ns = clock_now() + LEAD_NS + run->clients.count * LEAD_PER_TASK_NS;
+	run->origin_ns = run_clients_origin(&run->clients);
 	status = task_run_start(&run->common, before, run->origin_ns);
 	json_decref(before);
 	if (status != STATUS_OK)
@@ -182,12 +178,7 @@ int cmd_run(int argc, char **argv)
 	if (status != STATUS_OK)
 		return (int)status;
 
-	/* These signals end mora only after the daemon has restored the machine. */
-	sigemptyset(&run.stop_signals);
-	sigaddset(&run.stop_signals, SIGHUP);
-	sigaddset(&run.stop_signals, SIGINT);
-	sigaddset(&run.stop_signals, SIGTERM);
-	sigprocmask(SIG_BLOCK, &run.stop_signals, NULL);
+	cli_block_stop_signals(&run.stop_signals);
 	run.events =
 		reorder_create(HOLD_EVENTS_NS, (struct event_sink){ task_run_take, &run.common });
 	status = run.events ? run_live(&run, &summary) : cli_out_of_memory();
@@ -200,9 +191,6 @@ int cmd_run(int argc, char **argv)
 	reorder_destroy(run.events);
 	json_decref(summary);
 	task_run_close(&run.common);
-	fflush(stdout);
-	sigprocmask(SIG_UNBLOCK, &run.stop_signals, NULL);
-	if (run.stop_signal)
-		raise(run.stop_signal);
+	cli_unblock_stop_signals(&run.stop_signals, run.stop_signal);
 	return (int)status;
 }

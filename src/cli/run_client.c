@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
-
-#include <mora/client.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -14,36 +12,29 @@
 #include "cli/run_client.h"
 #include "platform/thread.h"
 
-/* One client process. */
-struct client {
-	const struct task_run *task_run;
-	struct job_source source;
-	struct run_locks *locks;
-	struct mora_task *task;
-	nsec_t origin_ns;
-};
+#define LEAD_NS (200 * NSEC_PER_MSEC)
+#define LEAD_PER_TASK_NS (3 * NSEC_PER_MSEC)
 
 /* The thread that releases the jobs of a task with jitter, as a sensor would. */
 static void *release_jobs(void *context)
 {
-	const struct client *c = context;
+	const struct run_client *c = context;
 
 	/* Without the privilege for this, a release may come later than it should. */
 	thread_set_fifo(0, WORKER_PRIORITY + 1);
 	for (struct arrival next = workload_first_arrival(&c->source);
-	     next.called_ns < c->task_run->duration_ns;
-	     next = workload_next_arrival(&c->source, next)) {
+	     next.called_ns < c->horizon_ns; next = workload_next_arrival(&c->source, next)) {
 		sleep_until(c->origin_ns + next.called_ns);
 		mora_job_release(c->task);
 	}
 	return NULL;
 }
 
-static int run_jobs(struct client *c)
+static int run_jobs(struct run_client *c, job_fn *run, void *context)
 {
 	const struct task *declared = c->source.task;
 	nsec_t offset_ns = c->source.workload->offset_ns;
-	nsec_t span_ns = c->task_run->duration_ns - offset_ns;
+	nsec_t span_ns = c->horizon_ns - offset_ns;
 	bool has_releaser =
 		declared->jitter_ns && !c->task_run->config.access[c->source.index].periodic;
 	struct mora_job job;
@@ -58,8 +49,10 @@ static int run_jobs(struct client *c)
 	else if ((errno = pthread_create(&releaser, NULL, release_jobs, c)))
 		_exit(cli_fail(STATUS_FAULT, "cannot start a thread: %s", strerror(errno)));
 
-	while (ret == 0 && (ret = mora_job_next(c->task, &job)) == 0)
-		run_job(&c->source, c->locks, c->task, &job);
+	while (ret == 0 && (ret = mora_job_next(c->task, &job)) == 0) {
+		c->is_emulated = job.flags & MORA_JOB_EMULATED;
+		run(c, &job, context);
+	}
 	if (has_releaser) {
 		pthread_cancel(releaser);
 		pthread_join(releaser, NULL);
@@ -67,36 +60,71 @@ static int run_jobs(struct client *c)
 	return ret == -ENODATA ? 0 : ret;
 }
 
-static enum status client_main(const struct task_run *task_run, const struct run_clients *clients,
-			       const char *socket, int ready_fd, int start_fd)
+bool run_client_await_start(struct run_client *c)
+{
+	return write(c->ready_fd, "", 1) == 1 && close(c->ready_fd) == 0 &&
+	       read(c->start_fd, &c->origin_ns, sizeof(c->origin_ns)) == sizeof(c->origin_ns);
+}
+
+enum status run_client_serve(struct run_client *c, const char *socket, job_fn *run, void *context)
+{
+	const char *name = c->source.task->name;
+	struct mora_client *connection = NULL;
+	int ret = mora_connect(socket, &connection);
+
+	if (ret == 0)
+		ret = mora_task_attach(connection, name, &c->task);
+	if (ret == 0 && run_client_await_start(c))
+		ret = run_jobs(c, run, context);
+	if (ret < 0)
+		cli_fail(STATUS_FAULT, "task '%s': %s", name, mora_last_error());
+	mora_disconnect(connection);
+	return ret < 0 ? STATUS_FAULT : STATUS_OK;
+}
+
+/* Under emulation a job's work is its CPU time, and the library adds the slowness. */
+double run_client_speed(void *context, nsec_t cpu_ns)
+{
+	const struct run_client *c = context;
+
+	(void)cpu_ns;
+	return c->is_emulated ? 1 : mora_task_get_speed(c->task);
+}
+
+static void spin_job(struct run_client *c, const struct mora_job *job, void *context)
+{
+	(void)context;
+	run_job(&c->source, c->locks, job->number, run_client_speed, c);
+}
+
+static enum status serve_and_leave(struct run_client *c, void *socket)
+{
+	enum status status = run_client_serve(c, socket, spin_job, NULL);
+
+	mora_task_close(c->task);
+	return status;
+}
+
+static struct run_client next_client(const struct run_clients *clients,
+				     const struct task_run *task_run, int ready_fd, int start_fd)
 {
 	const struct config *config = &task_run->config;
 	unsigned index = clients->count;
-	const char *name = config->model.tasks[index].name;
-	struct mora_client *client = NULL;
-	struct client c = {
+
+	return (struct run_client){
 		.task_run = task_run,
 		.source = { &config->model.tasks[index], &config->workloads[index], task_run->seed,
 			    index },
 		.locks = clients->locks,
+		.horizon_ns = task_run->duration_ns,
+		.ready_fd = ready_fd,
+		.start_fd = start_fd,
 	};
-	int ret = mora_connect(socket, &client);
-
-	if (ret == 0)
-		ret = mora_task_attach(client, name, &c.task);
-	if (ret == 0 && write(ready_fd, "", 1) == 1 && close(ready_fd) == 0 &&
-	    read(start_fd, &c.origin_ns, sizeof(c.origin_ns)) == sizeof(c.origin_ns))
-		ret = run_jobs(&c);
-	if (ret < 0)
-		cli_fail(STATUS_FAULT, "task '%s': %s", name, mora_last_error());
-	mora_task_close(c.task);
-	mora_disconnect(client);
-	return ret < 0 ? STATUS_FAULT : STATUS_OK;
 }
 
-/* Returns once the client has attached to its task, so that clients attach one at a time. */
+/* Returns once the client awaits the start, so that clients attach one at a time. */
 static enum status spawn(struct run_clients *clients, const struct task_run *task_run,
-			 const char *socket, int start_fd)
+			 client_fn *run, void *context, int start_fd)
 {
 	pid_t parent = getpid();
 	int ready[2];
@@ -108,11 +136,13 @@ static enum status spawn(struct run_clients *clients, const struct task_run *tas
 	pid_t pid = fork();
 
 	if (pid == 0) {
+		struct run_client client = next_client(clients, task_run, ready[1], start_fd);
+
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
 		close(clients->start_fd);
 		if (getppid() != parent)
 			_exit(STATUS_FAULT);
-		_exit((int)client_main(task_run, clients, socket, ready[1], start_fd));
+		_exit((int)run(&client, context));
 	}
 	if (pid < 0)
 		cli_fail(STATUS_FAULT, "cannot start a client: %s", strerror(errno));
@@ -126,8 +156,8 @@ static enum status spawn(struct run_clients *clients, const struct task_run *tas
 	return got == 1 ? STATUS_OK : STATUS_FAULT;
 }
 
-enum status run_clients_start(struct run_clients *clients, const struct task_run *task_run,
-			      const char *socket)
+enum status run_clients_spawn(struct run_clients *clients, const struct task_run *task_run,
+			      client_fn *run, void *context)
 {
 	unsigned ntasks = task_run->config.model.ntasks;
 	enum status status = STATUS_OK;
@@ -140,9 +170,20 @@ enum status run_clients_start(struct run_clients *clients, const struct task_run
 		return cli_fail(STATUS_FAULT, "cannot start the clients: %s", strerror(errno));
 	clients->start_fd = start[1];
 	while (status == STATUS_OK && clients->count < ntasks)
-		status = spawn(clients, task_run, socket, start[0]);
+		status = spawn(clients, task_run, run, context, start[0]);
 	close(start[0]);
 	return status;
+}
+
+enum status run_clients_start(struct run_clients *clients, const struct task_run *task_run,
+			      const char *socket)
+{
+	return run_clients_spawn(clients, task_run, serve_and_leave, (void *)socket);
+}
+
+nsec_t run_clients_origin(const struct run_clients *clients)
+{
+	return clock_now() + LEAD_NS + clients->count * LEAD_PER_TASK_NS;
 }
 
 enum status run_clients_go(struct run_clients *clients, nsec_t origin_ns)

@@ -7,12 +7,19 @@
 
 #include "base/clock.h"
 #include "cli/run_job.h"
+#include "platform/measure/busy_loop.h"
 
 #define MOST_HEADROOM_NS (500 * NSEC_PER_USEC)
 #define INTERRUPT_NS (20 * NSEC_PER_USEC)
 
 /* A reading of the clock that takes longer than this was interrupted. */
 #define LONGEST_READING_NS 2000
+
+/* A job spends most of its time in a loop, and at most this long between readings of the clock. */
+#define LONGEST_LOOP_NS (128 * NSEC_PER_USEC)
+
+/* A pass of the loop is less work than this, even for a fastest core of 150 MHz. */
+#define PASS_NS 512
 
 struct run_locks {
 	size_t size; /* of the mapping */
@@ -88,16 +95,14 @@ static nsec_t work_of(const struct job_source *source, uint64_t job)
 
 /* The CPU time that a job spends between its spins counts towards its work too. */
 struct spinner {
-	const struct mora_task *task;
-	bool is_emulated;
+	speed_fn *speed;
+	void *context;
+	nsec_t longest_loop_ns;
 	nsec_t read_ns; /* the thread's CPU time at the last reading */
 	double left_ns;
 };
 
-/*
- * Spins until the thread has done @work_ns more. Under emulation work equals CPU time; on a real
- * CPU, the work done in that time is proportional to the speed.
- */
+/* Spins until the thread has done @work_ns more, which is its CPU time times its speed. */
 static void spin(struct spinner *s, nsec_t work_ns)
 {
 	double reading_ns = LONGEST_READING_NS;
@@ -106,9 +111,10 @@ static void spin(struct spinner *s, nsec_t work_ns)
 
 	/* The library reads the same clock before and after, and those readings are work too. */
 	do {
-		nsec_t now_ns = clock_read(CLOCK_THREAD_CPUTIME_ID);
-		double step_ns = (double)(now_ns - s->read_ns) *
-				 (s->is_emulated ? 1 : mora_task_get_speed(s->task));
+		busy_loop(min64((nsec_t)s->left_ns, s->longest_loop_ns) / PASS_NS);
+
+		nsec_t now_ns = clock_read(CLOCK_THREAD_CPUTIME_ID), cpu_ns = now_ns - s->read_ns;
+		double step_ns = (double)cpu_ns * s->speed(s->context, cpu_ns);
 
 		s->left_ns -= step_ns;
 		reading_ns = fmin(reading_ns, step_ns);
@@ -116,12 +122,16 @@ static void spin(struct spinner *s, nsec_t work_ns)
 	} while (s->left_ns > 2 * reading_ns);
 }
 
-void run_job(const struct job_source *source, struct run_locks *locks, const struct mora_task *task,
-	     const struct mora_job *job)
+void run_job(const struct job_source *source, struct run_locks *locks, uint64_t number,
+	     speed_fn *speed, void *context)
 {
-	struct spinner spinner = { task, job->flags & MORA_JOB_EMULATED,
-				   clock_read(CLOCK_THREAD_CPUTIME_ID), 0 };
-	struct job_shape shape = workload_shape(source, job->number, work_of(source, job->number));
+	struct spinner spinner = {
+		.speed = speed,
+		.context = context,
+		.longest_loop_ns = min64(LONGEST_LOOP_NS, headroom_of(source->task->wcet_ns)),
+		.read_ns = clock_read(CLOCK_THREAD_CPUTIME_ID),
+	};
+	struct job_shape shape = workload_shape(source, number, work_of(source, number));
 	struct step step;
 
 	for (unsigned i = 0; (step = workload_step(&shape, i)).kind != STEP_END; i++) {

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A job of `mora run`. It spins for its work, takes real mutexes, and really sleeps. */
+/* A synthetic job. It spins for its work, takes real mutexes, and really sleeps. */
 #pragma once
-
-#include <mora/client.h>
 
 #include "core/model.h"
 #include "sim/workload.h"
@@ -14,6 +12,12 @@ struct run_locks;
 struct run_locks *run_locks_create(const struct model *model);
 void run_locks_destroy(struct run_locks *locks);
 
-/* Call this as soon as @job has begun. */
-void run_job(const struct job_source *source, struct run_locks *locks, const struct mora_task *task,
-	     const struct mora_job *job);
+/*
+ * Returns the speed at which the calling thread has just used @cpu_ns of CPU time, out of 1 for the
+ * top speed of the fastest core. It must not sleep.
+ */
+typedef double speed_fn(void *context, nsec_t cpu_ns);
+
+/* Call this as soon as the job @number has begun. */
+void run_job(const struct job_source *source, struct run_locks *locks, uint64_t number,
+	     speed_fn *speed, void *context);

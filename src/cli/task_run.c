@@ -54,8 +54,7 @@ static enum status admit(struct task_run *run)
 	return STATUS_OK;
 }
 
-/* Opens output @index, unless it would overwrite the input or another output. */
-static enum status open_distinct(struct task_run *run, unsigned index)
+enum status task_run_open_output(struct task_run *run, enum output index)
 {
 	struct outfile *file = &run->files[index];
 
@@ -115,7 +114,7 @@ enum status task_run_open(struct task_run *run, int argc, char **argv, const cha
 	status = admit(run);
 	for (unsigned i = 0; i < OUTPUT_COUNT && status == STATUS_OK; i++)
 		if (run->files[i].path)
-			status = open_distinct(run, i);
+			status = task_run_open_output(run, i);
 	if (status != STATUS_OK)
 		task_run_close(run);
 	return status;

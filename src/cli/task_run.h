@@ -40,6 +40,10 @@ struct task_run {
 enum status task_run_open(struct task_run *run, int argc, char **argv, const char *usage,
 			  bool is_live);
 
+/* A step of that: opens the output @index, unless it would overwrite the input or another output.
+ */
+enum status task_run_open_output(struct task_run *run, enum output index);
+
 /* With --json, prints the object that stands for a set which is not admitted. */
 void task_run_print_refusal(const struct task_run *run, const char *reason);
 

@@ -14,6 +14,7 @@ libinternal_a_SOURCES += \
 	src/config/power_file.c src/config/power_file.h \
 	src/config/power_idle.c src/config/power_idle.h \
 	src/config/power_level.c src/config/power_level.h \
+	src/config/power_write.c src/config/power_write.h \
 	src/config/reader.c src/config/reader.h \
 	src/config/rtapp.c src/config/rtapp.h \
 	src/config/rtapp_keys.c src/config/rtapp_keys.h \

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <cpufreq.h>
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -37,15 +38,18 @@ int governor_set(unsigned cpu, const char *name)
 	return sysfs_write(CPUFREQ_FILE(cpu, "scaling_governor"), name);
 }
 
-int governor_take(unsigned cpu, struct error *err)
+int governor_take(unsigned cpu, const char *name, struct error *err)
 {
-	int ret = governor_set(cpu, USERSPACE_GOVERNOR);
+	char option[GOVERNOR_NAME_SIZE] = "";
+	int ret = governor_set(cpu, name);
 
+	for (size_t i = 0; name[i] && i + 1 < sizeof(option); i++)
+		option[i] = (char)toupper((unsigned char)name[i]);
 	if (ret == -EINVAL)
 		return error_set(
 			err, -ENOTSUP,
-			"CPU %u has no userspace governor: run 'modprobe cpufreq_userspace', or build the kernel with CONFIG_CPU_FREQ_GOV_USERSPACE",
-			cpu);
+			"CPU %u has no %s governor: run 'modprobe cpufreq_%s', or build the kernel with CONFIG_CPU_FREQ_GOV_%s",
+			cpu, name, name, option);
 	return error_check(err, ret, "cannot take the governor of CPU %u", cpu);
 }
 

@@ -21,7 +21,10 @@ struct governor_setting {
 int governor_save(unsigned cpu, struct governor_setting *setting, struct error *err);
 
 int governor_set(unsigned cpu, const char *name);
-int governor_take(unsigned cpu, struct error *err);
+
+/* As governor_set(), with the cause of a failure. -ENOTSUP if the kernel has no such governor. */
+int governor_take(unsigned cpu, const char *name, struct error *err);
+
 int governor_restore(const struct governor_setting *setting, struct error *err);
 
 /* Wraps a call to libcpupower, which mistakes an old ERANGE in errno for its own failure. */

@@ -23,11 +23,19 @@ libinternal_a_SOURCES += \
 	src/platform/cpufreq/setspeed.c src/platform/cpufreq/setspeed.h \
 	src/platform/cpufreq/watch.c src/platform/cpufreq/watch.h \
 	src/platform/cpufreq/writer.c src/platform/cpufreq/writer.h \
+	src/platform/measure/busy_loop.h \
+	src/platform/measure/calibration.c src/platform/measure/calibration.h \
 	src/platform/measure/latency.c src/platform/measure/latency.h \
 	src/platform/measure/loop_test.c src/platform/measure/loop_test.h \
 	src/platform/measure/suggestion.c src/platform/measure/suggestion.h \
+	src/platform/meter/battery.c src/platform/meter/battery.h \
+	src/platform/meter/hwmon.c src/platform/meter/hwmon.h \
+	src/platform/meter/power_meter.c src/platform/meter/power_meter.h \
+	src/platform/meter/residency.c src/platform/meter/residency.h \
+	src/platform/meter/sensor.h \
 	src/platform/restore/attribute.c src/platform/restore/attribute.h \
 	src/platform/restore/features.c src/platform/restore/features.h \
+	src/platform/restore/hold.c src/platform/restore/hold.h \
 	src/platform/restore/machine.c src/platform/restore/machine.h \
 	src/platform/restore/record.c src/platform/restore/record.h \
 	src/platform/restore/recover.c src/platform/restore/recover.h \

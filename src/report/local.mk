@@ -2,6 +2,7 @@
 libinternal_a_SOURCES += \
 	src/report/backlog.c src/report/backlog.h \
 	src/report/clusters.c src/report/clusters.h \
+	src/report/comparison.c src/report/comparison.h \
 	src/report/csv.c \
 	src/report/field.h \
 	src/report/histogram.c src/report/histogram.h \
@@ -22,6 +23,7 @@ libinternal_a_SOURCES += \
 	src/report/writer.c src/report/writer.h
 
 page_parts = \
+	src/report/page/comparison.html \
 	src/report/page/controls.js \
 	src/report/page/embed.sh \
 	src/report/page/page.css \
@@ -29,9 +31,11 @@ page_parts = \
 	src/report/page/schedule.js \
 	src/report/page/tables.js
 EXTRA_DIST += $(page_parts)
-nodist_libinternal_a_SOURCES += src/report/page_template.c
-CLEANFILES += src/report/page_template.c
+page_templates = src/report/comparison_template.c src/report/page_template.c
+nodist_libinternal_a_SOURCES += $(page_templates)
+CLEANFILES += $(page_templates)
 
-src/report/page_template.c: $(page_parts)
+$(page_templates): $(page_parts)
 	$(AM_V_GEN)$(MKDIR_P) src/report && \
-	$(SHELL) $(srcdir)/src/report/page/embed.sh $(srcdir)/src/report/page >$@.tmp && mv $@.tmp $@
+	$(SHELL) $(srcdir)/src/report/page/embed.sh $(srcdir)/src/report/page \
+		"$$(basename $@ _template.c)" >$@.tmp && mv $@.tmp $@

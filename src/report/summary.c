@@ -33,10 +33,10 @@ static json_t *count(uint64_t n)
 	return json_integer((json_int_t)n);
 }
 
-static json_t *energy_source(const struct platform *platform)
+struct energy_source summary_energy_source(const struct platform *platform)
 {
-	char text[32 + MAX_CORE_TYPES * (sizeof(platform->types[0].name) + 2)];
-	char *end = stpcpy(text, "modelled: ");
+	struct energy_source source;
+	char *end = stpcpy(source.text, "modelled: ");
 
 	for (unsigned i = 0; i < platform->ntypes; i++) {
 		const char *name = platform->types[i].name;
@@ -44,7 +44,7 @@ static json_t *energy_source(const struct platform *platform)
 		if (i == 0 || strcmp(name, platform->types[i - 1].name) != 0)
 			end = stpcpy(stpcpy(end, i ? ", " : ""), name);
 	}
-	return text_to_json(text);
+	return source;
 }
 
 static json_t *describe_frequencies(const struct processor *type, const struct stats_cpu *counters)
@@ -177,7 +177,8 @@ json_t *summary_create(const struct model *model, const struct plan *plan,
 	field_put(&out, "skipped", count(stats->skipped));
 	field_put(&out, "frequency_switches", count(stats->switches));
 	field_put(&out, "energy_mj", json_real(stats->energy_mj));
-	field_put(&out, "energy_source", energy_source(&model->platform));
+	field_put(&out, "energy_source",
+		  text_to_json(summary_energy_source(&model->platform).text));
 	field_put(&out, "clusters", clusters_to_json(&model->platform, plan));
 	field_put(&out, "cpus", cpus);
 	field_put(&out, "tasks", tasks);

@@ -19,5 +19,12 @@ extern const char *const miss_cause_texts[MISS_CAUSE_COUNT];
 json_t *summary_create(const struct model *model, const struct plan *plan,
 		       const struct stats *stats);
 
+struct energy_source {
+	char text[32 + MAX_CORE_TYPES * (PROCESSOR_NAME_SIZE + 2)];
+};
+
+/* "modelled: ", and the names of the power models of @platform. */
+struct energy_source summary_energy_source(const struct platform *platform);
+
 /* Reads back the platform of a summary that a daemon sent. Returns 0 or -EPROTO. */
 int summary_platform(const json_t *summary, struct platform *platform);

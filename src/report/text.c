@@ -48,6 +48,16 @@ void text_put_csv(const char *text, FILE *out)
 	fputc('"', out);
 }
 
+void text_put_html(const char *text, FILE *out)
+{
+	for (; *text; text++) {
+		if (*text == '<' || *text == '&')
+			fputs(*text == '<' ? "&lt;" : "&amp;", out);
+		else
+			fputc(*text, out);
+	}
+}
+
 json_t *text_to_json(const char *text)
 {
 	json_t *string = json_string(text);

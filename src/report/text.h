@@ -26,6 +26,9 @@ void text_put_json(const char *text, FILE *out);
 /* Writes @text escaped for the value of a Prometheus label, without the quotes. */
 void text_put_label(const char *text, FILE *out);
 
+/* Writes @text escaped for the content of an HTML element. */
+void text_put_html(const char *text, FILE *out);
+
 /* The columns that UTF-8 takes on a terminal. */
 int text_columns(const char *text);
 

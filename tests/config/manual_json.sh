@@ -27,6 +27,7 @@ documented check "$top_srcdir/etc/sets/paper.ini"
 documented boards
 documented simulate set.ini
 documented run set.ini --duration 300ms
+documented compare set.ini --duration 100ms --rounds 1
 documented profile daemon.ini -- "${top_builddir:?}/examples/periodic" 1
 documented import "$top_srcdir/tests/fuzz/seeds/import/rtapp.json"
 documented experiment --dmax 0.5 --sets 2 --duration 200ms

@@ -2,6 +2,7 @@
 /* Power models: those built in, and the text of a file. */
 #include "config/power.h"
 #include "config/power_file.h"
+#include "config/power_write.h"
 #include "config/support.h"
 
 #define HEAD "[model]\nversion = 1\n[levels]\n"
@@ -98,6 +99,55 @@ START_TEST(limit_on_levels)
 }
 END_TEST
 
+static void expect_same_type(const struct processor *a, const struct processor *b)
+{
+	ck_assert_uint_eq(a->capacity, b->capacity);
+	ck_assert_uint_eq(a->nlevels, b->nlevels);
+	for (unsigned i = 0; i < a->nlevels; i++) {
+		ck_assert_uint_eq(a->levels[i].freq_khz, b->levels[i].freq_khz);
+		ck_assert_double_eq(a->levels[i].run_mw, b->levels[i].run_mw);
+		ck_assert_double_eq(a->levels[i].idle_mw, b->levels[i].idle_mw);
+	}
+	ck_assert_uint_eq(a->nidle_states, b->nidle_states);
+	for (unsigned i = 0; i < a->nidle_states; i++) {
+		const struct idle_state *x = &a->idle_states[i], *y = &b->idle_states[i];
+
+		ck_assert_str_eq(x->name, y->name);
+		ck_assert(x->latency_ns == y->latency_ns && x->residency_ns == y->residency_ns &&
+			  x->whole_domain == y->whole_domain && x->has_power == y->has_power);
+	}
+}
+
+START_TEST(a_written_board_reads_back_the_same)
+{
+	static struct board board, copy;
+
+	for (unsigned i = 0; builtin_board_names[i]; i++) {
+		struct faults faults = { .path = builtin_board_names[i] };
+		char *text;
+		size_t size;
+		FILE *out = open_memstream(&text, &size);
+
+		ck_assert_int_eq(builtin_board_load(i, &board), 0);
+		power_file_write(&board, out);
+		ck_assert_int_eq(fclose(out), 0);
+		power_file_parse(text, &copy, &faults);
+		ck_assert_msg(faults.count == 0, "%s", faults.list[0].text);
+		ck_assert_str_eq(copy.source, board.source);
+		ck_assert_str_eq(copy.figures[FIGURE_POWER].note, board.figures[FIGURE_POWER].note);
+		ck_assert_int_eq(copy.platform.switch_ns, board.platform.switch_ns);
+		ck_assert_uint_eq(copy.platform.ncpus, board.platform.ncpus);
+		for (unsigned cpu = 0; cpu < board.platform.ncpus; cpu++) {
+			ck_assert_uint_eq(copy.platform.cpus[cpu].domain,
+					  board.platform.cpus[cpu].domain);
+			expect_same_type(platform_processor(&copy.platform, cpu),
+					 platform_processor(&board.platform, cpu));
+		}
+		free(text);
+	}
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("power");
@@ -107,5 +157,6 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, levels_are_sorted);
 	tcase_add_loop_test(tcase, fault_is_told_once, 0, ARRAY_SIZE(cases));
 	tcase_add_test(tcase, limit_on_levels);
+	tcase_add_test(tcase, a_written_board_reads_back_the_same);
 	return suite;
 }

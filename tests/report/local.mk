@@ -12,6 +12,7 @@ tests_report_test_status_LDADD = $(TEST_LIBS)
 tests_report_test_timeline_LDADD = $(TEST_LIBS)
 
 SCRIPT_TESTS += \
+	tests/report/compare.sh \
 	tests/report/kernel_run.sh \
 	tests/report/observe.sh \
 	tests/report/outputs.sh \

@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 
 #include "base/clock.h"
+#include "platform/measure/busy_loop.h"
 #include "platform/measure/loop_test.h"
 #include "platform/thread.h"
 
@@ -19,27 +20,16 @@
 /* Speeds within this factor of each other count as equal. */
 #define TOLERANCE 1.05
 
-/* Each step needs the result of the last, and touches no memory. The compiler cannot merge them. */
-#define ONE_STEP(value, operand)                    \
-	({                                          \
-		(value) ^= (operand);               \
-		__asm__ volatile("" : "+r"(value)); \
-	})
-#define FOUR_TIMES(statement) ({ statement, statement, statement, statement; })
-#define STEPS_PER_PASS 64
-
 /* Passes between two readings of the time, each of which may cost a system call. */
 #define PASSES 1024
 
 static double time_loop(void)
 {
 	nsec_t start_ns = clock_now(), took_ns;
-	register unsigned long value = 0, operand = (unsigned long)start_ns;
 	uint64_t steps = 0;
 
 	do {
-		for (unsigned pass = 0; pass < PASSES; pass++)
-			FOUR_TIMES(FOUR_TIMES(FOUR_TIMES(ONE_STEP(value, operand))));
+		busy_loop(PASSES);
 		steps += (uint64_t)PASSES * STEPS_PER_PASS;
 		took_ns = clock_now() - start_ns;
 	} while (took_ns < TIMING_NS);

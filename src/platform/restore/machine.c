@@ -216,8 +216,8 @@ static bool is_recorded(const struct state *state, const cpu_set_t *related)
 	return false;
 }
 
-int machine_take_governor(struct machine *machine, unsigned cpu, const cpu_set_t *related,
-			  struct error *err)
+int machine_set_governor(struct machine *machine, unsigned cpu, const cpu_set_t *related,
+			 const char *name, struct error *err)
 {
 	struct state state;
 	struct error cause;
@@ -236,13 +236,19 @@ int machine_take_governor(struct machine *machine, unsigned cpu, const cpu_set_t
 	if (records)
 		ret = record_governor(&machine->dir, &state, cpu, err);
 	if (ret == 0)
-		ret = governor_take(cpu, err);
+		ret = governor_take(cpu, name, err);
 
 	/* The governor is unchanged, so this only drops the new record. */
 	if (ret < 0 && records)
 		recover_governor(&machine->dir, &state, related, &cause);
 	statedir_leave(&machine->dir);
 	return ret;
+}
+
+int machine_take_governor(struct machine *machine, unsigned cpu, const cpu_set_t *related,
+			  struct error *err)
+{
+	return machine_set_governor(machine, cpu, related, USERSPACE_GOVERNOR, err);
 }
 
 int machine_give_back_governor(struct machine *machine, const cpu_set_t *related, struct error *err)

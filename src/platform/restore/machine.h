@@ -37,6 +37,10 @@ int machine_restore_rt_limit(struct machine *machine, struct error *err);
 int machine_take_governor(struct machine *machine, unsigned cpu, const cpu_set_t *related,
 			  struct error *err);
 
+/* The same with the governor @name. A clock that has that governor already keeps its tunables. */
+int machine_set_governor(struct machine *machine, unsigned cpu, const cpu_set_t *related,
+			 const char *name, struct error *err);
+
 /* Puts back the governor of the CPUs @related, and keeps their locks. */
 int machine_give_back_governor(struct machine *machine, const cpu_set_t *related,
 			       struct error *err);

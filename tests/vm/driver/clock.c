@@ -128,10 +128,11 @@ static int write_firmware_limit(const char *text, const struct kernel_param *par
 	return ret;
 }
 
-static int read_meter(char *text, const struct kernel_param *param)
+void clock_for_each_row(void (*visit)(unsigned int cpu, unsigned int khz, u64 busy_us, u64 idle_us,
+				      void *context),
+			void *context)
 {
 	unsigned int cpu;
-	int len = 0;
 
 	raw_spin_lock(&clocks_lock);
 	for_each_possible_cpu(cpu)
@@ -140,11 +141,30 @@ static int read_meter(char *text, const struct kernel_param *param)
 
 		update_meter(cpu);
 		for (int i = 0; i < METER_ROWS && rows[i].khz; i++)
-			len += sysfs_emit_at(text, len, "%u %u %llu %llu\n", cpu, rows[i].khz,
-					     rows[i].busy_us, rows[i].idle_us);
+			visit(cpu, rows[i].khz, rows[i].busy_us, rows[i].idle_us, context);
 	}
 	raw_spin_unlock(&clocks_lock);
-	return len;
+}
+
+struct meter_text {
+	char *text;
+	int len;
+};
+
+static void print_row(unsigned int cpu, unsigned int khz, u64 busy_us, u64 idle_us, void *context)
+{
+	struct meter_text *out = context;
+
+	out->len +=
+		sysfs_emit_at(out->text, out->len, "%u %u %llu %llu\n", cpu, khz, busy_us, idle_us);
+}
+
+static int read_meter(char *text, const struct kernel_param *param)
+{
+	struct meter_text out = { text, 0 };
+
+	clock_for_each_row(print_row, &out);
+	return out.len;
 }
 
 static const struct kernel_param_ops limit_ops = { .set = write_firmware_limit,
@@ -205,6 +225,7 @@ static int __init load(void)
 stop_completion:
 	completion_stop();
 free:
+	power_monitor_stop();
 	slowdown_stop();
 	free_page((unsigned long)speeds);
 	return ret;
@@ -213,6 +234,7 @@ free:
 static void __exit unload(void)
 {
 	WRITE_ONCE(hang, false);
+	power_monitor_stop();
 	firmware_cpus = 0;
 	slowdown_stop();
 	frontend_stop();

@@ -35,6 +35,16 @@ unsigned int clock_real_khz(unsigned int cpu);
 /* What the hardware answers when it is asked for its frequency. */
 unsigned int clock_reported_khz(unsigned int cpu);
 
+/* Calls @visit, under a spinlock, with each CPU's times so far at each frequency that it has had.
+ */
+void clock_for_each_row(void (*visit)(unsigned int cpu, unsigned int khz, u64 busy_us, u64 idle_us,
+				      void *context),
+			void *context);
+
+/* power_monitor.c */
+
+void power_monitor_stop(void);
+
 /* completion.c */
 
 int completion_start(void);

@@ -1,29 +1,25 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# For "tests/vm/run --compare": measures morad and the kernel's governors with the same jobs, the same
-# driver and the same meter.
-# shellcheck source=tests/vm/guest/lib.sh
-source /test/lib.sh
+# For "tests/vm/run --compare": runs "mora compare" on several task sets. Its meter is the test driver's
+# power monitor, which is given the XScale's model on x86, and the kernel's energy model on the board.
+# shellcheck source=tests/vm/guest/monitor.sh
+source /test/monitor.sh
 
-duration=10s
-# shellcheck disable=SC2034 # for main.sh
-seeds=(1 2 3)
+# A reserve covers the CPU time that a thread is charged while the guest's other CPUs take their turns.
+# shellcheck disable=SC2034 # sets is for main.sh
+if on_board; then
+	sets=(avionics rosace arducopter) options=(--duration 2s --rounds 2 --reserve 150us)
+else
+	sets=(avionics rosace even full) options=(--duration 4s --rounds 2 --reserve 1ms)
+fi
 
-# What SCHED_DEADLINE reserves beyond the WCET. The wide one rides out most of the emulator's stalls.
-reserve=1ms
-wide_reserve=6ms
-
-# The overhead is about what a dispatch takes in the guest. The margin covers the guest's longer stalls.
-overhead=1ms
-margin=20ms
-
-# stretched FILE FACTOR: the tasks of a shipped set, slow enough for emulation.
-stretched() {
+# tasks_of FILE FACTOR: the tasks of a shipped set, with all their times that many times as long.
+tasks_of() {
 	local line
 	while read -r line; do
-		if [[ $line =~ ^(wcet|period)\ =\ ([0-9]+)([mu]s)$ ]]; then
+		if [[ $2 != 1 && $line =~ ^(wcet|period)\ =\ ([0-9]+)([mu]s)$ ]]; then
 			echo "${BASH_REMATCH[1]} = $((BASH_REMATCH[2] * $2))${BASH_REMATCH[3]}"
-		elif [[ $line == '[task '* ]]; then
+		elif [[ $line == '[task '* || $line =~ ^(wcet|period|deadline|actual)\  ]]; then
 			echo "$line"
 		fi
 	done <"/test/sets/$1"
@@ -38,65 +34,19 @@ even_tasks() {
 	done
 }
 
-# The set's longest period must stay within SCHED_DEADLINE's 4.19 s.
-set_avionics() {
-	stretched avionics.ini 4
-}
-
-set_rosace() {
-	stretched rosace.ini 20
-}
-
-set_even() {
-	even_tasks
-}
-
-set_full() {
-	even_tasks full
-}
-
-# set_governor NAME [TUNABLE VALUE]
-set_governor() {
-	local policy
-	for policy in "$cpu_dir"/cpufreq/policy*; do
-		echo "$1" >"$policy/scaling_governor"
-		(($# == 1)) || echo "$3" >"$policy/$1/$2"
-	done
-}
-
-# measure LABEL LOAD_OPTION...: adds a line to the results of the set $name.
-measure() {
-	exits_with 0 load --duration $duration --seed "$seed" "${@:2}" /test/mora.ini
-	expect not holds /tmp/out '*lost *'
-	[[ $(</tmp/out) =~ done\ jobs=([0-9]+)\ misses=([0-9]+)\ energy_mj=([0-9]+) ]]
-	echo "${BASH_REMATCH[*]:1} $1" >>"/tmp/results.$name"
-}
-
-# measure_deadline GOVERNOR RESERVE. The kernel frees a reservation up to a period after its thread.
-measure_deadline() {
-	measure "SCHED_DEADLINE, $1, reserve $2" --class deadline --margin "$2"
-	nap 4
-}
-
-# print_results SET: prints a row for each configuration, with its mean energy as a percentage of the
-# first row's.
-print_results() {
-	local count jobs misses energy_mj label labels=() first_mj=''
-	local -A sum_mj=() runs=() missed=()
-	[[ -e /tmp/results.$1 ]] || return 0
-	while read -r count misses energy_mj label; do
-		jobs=${jobs-$count}
-		[[ -v missed[$label] ]] || labels+=("$label")
-		sum_mj[$label]=$((${sum_mj[$label]-0} + energy_mj))
-		runs[$label]=$((${runs[$label]-0} + 1))
-		missed[$label]+="$misses "
-	done <"/tmp/results.$1"
-	for label in "${labels[@]}"; do
-		energy_mj=$((${sum_mj[$label]} / ${runs[$label]}))
-		: "${first_mj:=$energy_mj}"
-		echo "| $1 | $label | $energy_mj mJ |" \
-			"$(((200 * energy_mj / first_mj + 1) / 2))% | ${missed[$label]}of $jobs |"
-	done
+# settings_and_tasks SET: the board has the default settings, and x86 the overhead of its dispatches.
+settings_and_tasks() {
+	if on_board; then
+		tasks_of "$1.ini" 1
+		return
+	fi
+	printf '%s\n' '[platform]' 'processor = xscale' 'overhead = 1ms'
+	case $1 in
+	avionics) tasks_of avionics.ini 4 ;;
+	rosace) tasks_of rosace.ini 20 ;;
+	even) even_tasks ;;
+	full) even_tasks full ;;
+	esac
 }
 
 address_of() {
@@ -105,43 +55,35 @@ address_of() {
 	echo "0x$address"
 }
 
-# QEMU translates code as it first runs, which would stall the first jobs of a measurement.
-warm_up() {
-	configure '[scheduler]' 'policy = pace' "$(light_tasks)"
-	systemctl start morad
-	exits_with 0 load --duration 1s /test/mora.ini
-	systemctl stop morad
-}
-
-# measure_morad POLICY MARGIN
-measure_morad() {
-	configure '[platform]' 'processor = xscale' "overhead = $overhead" \
-		'[scheduler]' "policy = $1" "margin = $2" "$("set_$name")"
-	systemctl restart morad
-	measure "morad, $1, margin $2"
-}
-
-# compare SET SEED
-compare() {
-	local name=$1 seed=$2 policy
-	load_driver scale_key="$(address_of arch_scale_freq_key)" \
-		scale_variable="$(address_of arch_freq_scale)"
-	warm_up
-	configure "$("set_$name")"
-
-	set_governor performance
-	measure_deadline performance $wide_reserve
-	set_governor schedutil rate_limit_us 500
-	measure_deadline schedutil $reserve
-	# Under schedutil the kernel does not admit so much for the avionics.
-	[[ $name == avionics ]] || measure_deadline schedutil $wide_reserve
-	set_governor ondemand sampling_rate 10000
-	measure 'SCHED_FIFO, ondemand' --class fifo
-
-	set_governor performance
-	remember_machine
-	for policy in mora pace; do
-		measure_morad $policy 0
-		measure_morad $policy $margin
+# mora compare keeps the tunables of the governor that it finds. schedutil's own rate limit here would
+# be 10 ms, which is too slow for these tasks.
+tune_schedutil() {
+	local policy file
+	for policy in "$cpu_dir"/cpufreq/policy*; do
+		echo schedutil >"$policy/scaling_governor"
 	done
+	for file in "$cpu_dir"/cpufreq/{,policy*/}schedutil/rate_limit_us; do
+		[[ ! -e $file ]] || echo 500 >"$file"
+	done
+	remember_machine
+}
+
+# compare_set SET: a missed deadline is a figure of the table, and no failure.
+compare_set() {
+	local line
+	if on_board; then
+		load_driver
+	else
+		load_driver scale_key="$(address_of arch_scale_freq_key)" \
+			scale_variable="$(address_of arch_freq_scale)"
+	fi
+	tune_schedutil
+	configure "$(settings_and_tasks "$1")"
+	read_model /test/mora.ini
+	start_monitor energy
+	mora compare "${options[@]}" /test/mora.ini >/tmp/table 2>/tmp/out || (($? == 1))
+	expect holds /tmp/table '*The energy is measured: hwmon*'
+	while IFS='' read -r line; do
+		echo "# $line"
+	done </tmp/table
 }

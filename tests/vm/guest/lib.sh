@@ -142,10 +142,10 @@ load_idle_driver() {
 	insmod /test/mora_idle.ko exit_latency_us="$1"
 }
 
-# Until the scenario ends, the kernel behaves as if it were built without the userspace governor.
-remove_userspace_governor() {
-	[[ ! -d /sys/module/cpufreq_userspace ]] || rmmod cpufreq_userspace
-	mv /lib/modules/*/cpufreq_userspace.ko /tmp
+# remove_governor NAME: until the scenario ends, the kernel behaves as if it were built without it.
+remove_governor() {
+	[[ ! -d /sys/module/cpufreq_$1 ]] || rmmod "cpufreq_$1"
+	mv /lib/modules/*/"cpufreq_$1.ko" /tmp
 }
 
 # set_online 0|1 CPU...
@@ -432,5 +432,7 @@ clear_up() {
 	for module in cpufreq_dt mora_test mora_idle; do
 		[[ ! -e /sys/module/$module/initstate ]] || rmmod $module
 	done
-	[[ ! -e /tmp/cpufreq_userspace.ko ]] || mv /tmp/cpufreq_userspace.ko /lib/modules/*/
+	for file in /tmp/cpufreq_*.ko; do
+		[[ ! -e $file ]] || mv "$file" /lib/modules/*/
+	done
 }

@@ -55,12 +55,8 @@ chrt --fifo 99 bash /test/overseer.sh <&"$overseer" &
 if [[ ${arguments[0]} == compare ]]; then
 	# shellcheck source=tests/vm/guest/compare.sh
 	source /test/compare.sh
-	for set in avionics rosace even full; do
-		selected $set || continue
-		for seed in "${seeds[@]}"; do
-			run_scenario compare $set "$seed"
-		done
-		print_results $set
+	for set in "${sets[@]}"; do
+		! selected "$set" || run_scenario compare_set "$set"
 	done
 else
 	for file in /test/"${arguments[0]}"/*.sh; do

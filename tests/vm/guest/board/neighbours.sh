@@ -178,7 +178,7 @@ scenario_neighbours_load_the_driver_after_the_start() {
 
 scenario_neighbours_lack_the_userspace_governor() {
 	load_driver
-	remove_userspace_governor
+	remove_governor userspace
 	big_task_file 'backend = cpufreq'
 	exits_with 3 morad --config /test/mora.ini --socket /tmp/second
 	expect machine_is_back

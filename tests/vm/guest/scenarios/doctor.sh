@@ -50,7 +50,7 @@ scenario_doctor_works_beside_a_daemon_and_as_a_user() {
 scenario_doctor_records_nothing_that_it_cannot_change() {
 	load_driver
 	configure
-	remove_userspace_governor
+	remove_governor userspace
 	local read_only="mount --bind -o ro $cpu_dir $cpu_dir"
 	doctor 0 with_mounts "$read_only"
 	expect found warning switch '*not measured: *Read-only file system'
