@@ -22,6 +22,8 @@ libinternal_a_SOURCES += \
 	src/analysis/power.c src/analysis/power.h \
 	src/analysis/reservation.c src/analysis/reservation.h \
 	src/analysis/response.c \
+	src/analysis/sleep_plan.c src/analysis/sleep_plan.h \
+	src/analysis/sleep_power.c src/analysis/sleep_power.h \
 	src/analysis/soft.c src/analysis/soft.h \
 	src/analysis/speed.c src/analysis/speed.h \
 	src/analysis/task_set.c src/analysis/task_set.h \

@@ -42,7 +42,7 @@ void placement_form_clusters(struct draft *d, enum placement placement)
 		const struct platform_cpu *cpu = &platform->cpus[i];
 		unsigned at = placement == PLACEMENT_GLOBAL ? 0 : plan->nclusters;
 
-		plan->cpus[i] = (struct plan_cpu){ NONE, cpu->top_level, cpu->bottom_level };
+		plan->cpus[i] = (struct plan_cpu){ NONE, cpu->top_level, cpu->bottom_level, false };
 		if (!cpu->online)
 			continue;
 		while (at < plan->nclusters && plan->clusters[at].type != cpu->type)

@@ -492,6 +492,52 @@ struct plan *plan_make(const struct model *model)
 	return plan_make_with(model, &request);
 }
 
+static void copy_placement(struct draft *d, const struct plan *placed)
+{
+	unsigned renumbered[MAX_CPUS] = { 0 };
+
+	d->daemon_mode = placed->clusters[0].mode;
+	d->plan->tried_kernel = placed->tried_kernel;
+	placement_form_clusters(d, placed->placement);
+	for (unsigned cpu = 0; cpu < d->model->platform.ncpus; cpu++) {
+		int from = placed->cpus[cpu].cluster, to = d->plan->cpus[cpu].cluster;
+
+		if (from == NONE || to == NONE)
+			continue;
+		renumbered[from] = (unsigned)to;
+		cost_set_mode(&d->plan->clusters[to], &d->model->platform,
+			      placed->clusters[from].mode);
+		d->plan->clusters[to].mode_reason = placed->clusters[from].mode_reason;
+	}
+	for (unsigned i = 0; i < placed->ntasks; i++)
+		if (placed->tasks[i].cluster != NONE)
+			placement_put(d, i, renumbered[placed->tasks[i].cluster]);
+}
+
+struct plan *plan_make_as_placed(const struct model *model, const struct plan *placed,
+				 int64_t steps)
+{
+	struct plan_request request = { .tests = TESTS_ALL };
+	struct search s = { .request = &request };
+	struct plan *plan = NULL;
+
+	if (draft_init(&s.draft, model, TESTS_ALL)) {
+		copy_placement(&s.draft, placed);
+		s.draft.margin_ns = model->scheduler.margin_ns;
+		s.draft.plan->admitted = test_clusters(&s, steps);
+	}
+	if (s.draft.plan && s.draft.plan->admitted) {
+		lower_speeds(&s, steps);
+		modes_finish(model, s.draft.plan);
+		if (fair_server_is_satisfied(&model->platform, s.draft.plan)) {
+			plan = s.draft.plan;
+			s.draft.plan = NULL;
+		}
+	}
+	draft_free(&s.draft);
+	return plan;
+}
+
 bool plan_is_same_for(enum policy a, enum policy b)
 {
 	return policy_get(a)->offline_speed == policy_get(b)->offline_speed &&

@@ -33,6 +33,13 @@ struct plan_request {
 /* plan_make(), with a choice of the tests and the effort. */
 struct plan *plan_make_with(const struct model *model, struct plan_request *request);
 
+/*
+ * Plans for @model, but with the modes of @placed and with each task on the same CPUs. A CPU that
+ * was offline there gets no task of its own. Returns NULL unless that is admitted with the margin.
+ */
+struct plan *plan_make_as_placed(const struct model *model, const struct plan *placed,
+				 int64_t steps);
+
 /* Whether a model gets the same plan under both policies, apart from the plan's own `policy`. */
 bool plan_is_same_for(enum policy a, enum policy b);
 

@@ -6,6 +6,7 @@
 #include "analysis/explain.h"
 #include "analysis/planner.h"
 #include "analysis/power.h"
+#include "analysis/sleep_plan.h"
 #include "cli/check_json.h"
 #include "cli/check_text.h"
 #include "cli/cli.h"
@@ -78,7 +79,8 @@ int cmd_check(int argc, char **argv)
 	struct findings findings = { .config = &config,
 				     .driver = cli_adopt_machine(&config, false) };
 	struct plan_request request = { .tests = TESTS_ALL, .steps = PLAN_STEPS };
-	struct plan *plan = plan_make_with(&config.model, &request);
+	struct plan *plan =
+		sleep_plan(&config.model, plan_make_with(&config.model, &request), true);
 
 	findings.plan = plan;
 	findings.gave_up = plan && request.gave_up && !plan->admitted;

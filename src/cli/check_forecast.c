@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "analysis/planner.h"
+#include "analysis/sleep_plan.h"
 #include "cli/check_forecast.h"
 #include "sim/sim.h"
 
@@ -48,7 +49,7 @@ static nsec_t choose_duration(const struct model *model)
 static struct plan *plan_policy(const struct model *model, const struct plan *known)
 {
 	if (!plan_is_same_for(model->scheduler.policy, known->policy))
-		return plan_make(model);
+		return sleep_plan_make(model);
 
 	size_t size = sizeof(*known) + known->ntasks * sizeof(known->tasks[0]);
 	struct plan *plan = malloc(size);

@@ -4,6 +4,7 @@
 #include "analysis/planner.h"
 #include "report/clusters.h"
 #include "report/field.h"
+#include "report/sleep_report.h"
 #include "report/task_json.h"
 
 /* What only `mora check` says about a cluster. */
@@ -164,11 +165,16 @@ json_t *findings_to_json(const struct findings *f)
 		plan_offline_speed(plan), "test", leading_test(plan), "reason",
 		plan->admitted ? NULL : f->reason.text, "gave_up", f->gave_up, "policy",
 		policy_names[plan->policy], "priority", priority_names[plan->priority], "placement",
-		placement_names[plan->placement], "overhead_ns", (json_int_t)plan->overhead_ns,
-		"margin_ns", (json_int_t)plan->margin_ns);
+		placement_names[plan->placement], "overhead_ns",
+		(json_int_t)(plan->overhead_ns - 2 * plan->exit_ns), "margin_ns",
+		(json_int_t)plan->margin_ns);
 
 	field_put(&out, "steady_overhead_ns", json_integer(platform_steady_overhead(platform)));
 	field_put(&out, "switch_latency_ns", json_integer(platform->switch_ns));
+	field_put(&out, "idle_exit_ns", json_integer(plan->exit_ns));
+	field_put(&out, "sleep",
+		  f->config->model.scheduler.sleeps ? sleep_report_to_json(platform, plan)
+						    : json_null());
 	field_put(&out, "backend",
 		  json_string(backend_names[f->driver ? BACKEND_CPUFREQ : BACKEND_EMULATED]));
 	field_put(&out, "headroom",

@@ -7,6 +7,7 @@
 #include "cli/check_text.h"
 #include "config/cpulist.h"
 #include "report/clusters.h"
+#include "report/sleep_report.h"
 #include "report/text.h"
 
 static void print_admission(const struct findings *f)
@@ -76,6 +77,18 @@ static int print_clusters(const struct findings *f)
 	puts("\nDispatch:");
 	clusters_print(clusters, "", 2, stdout);
 	json_decref(clusters);
+	return 0;
+}
+
+static int print_sleep(const struct findings *f)
+{
+	json_t *report = sleep_report_to_json(&f->config->model.platform, f->plan);
+
+	if (!report)
+		return -ENOMEM;
+	puts("\nSleep:");
+	sleep_report_print(report, "", 2, stdout);
+	json_decref(report);
 	return 0;
 }
 
@@ -254,6 +267,8 @@ int findings_print(const struct findings *f)
 	if (!f->plan->admitted && f->config->admission && f->plan->overhead_ns)
 		print_loads(f);
 	else if (f->config->model.ntasks && print_clusters(f) < 0)
+		return -ENOMEM;
+	if (f->plan->admitted && f->config->model.scheduler.sleeps && print_sleep(f) < 0)
 		return -ENOMEM;
 	print_tasks(f);
 	if (!f->plan->admitted)

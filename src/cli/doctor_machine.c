@@ -86,7 +86,7 @@ static void examine_power(struct examination *e, const struct processor *p)
 
 	if (!strcmp(p->name, ESTIMATE_NAME))
 		doctor_note(e, "power", VERDICT_WARNING,
-			    "set 'processor' to a built-in model or a file from 'mora calibrate'",
+			    "set 'processor' to a built-in board or a file from 'mora calibrate'",
 			    "no power model for the %u MHz cores: energy is only an estimate",
 			    processor_top_khz(p) / 1000);
 	else

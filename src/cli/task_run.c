@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "analysis/explain.h"
-#include "analysis/planner.h"
+#include "analysis/sleep_plan.h"
 #include "cli/options.h"
 #include "cli/task_run.h"
 #include "report/backlog.h"
@@ -33,7 +33,7 @@ void task_run_print_refusal(const struct task_run *run, const char *reason)
 
 static enum status admit(struct task_run *run)
 {
-	run->plan = plan_make(&run->config.model);
+	run->plan = sleep_plan_make(&run->config.model);
 	if (!run->plan)
 		return cli_out_of_memory();
 	if (run->plan->admitted)
@@ -129,6 +129,20 @@ static void write_event(void *context, const struct event *event)
 			writer_take(run->writers[i], event);
 }
 
+/* Takes the daemon's CPUs. Its status lacks their idle states, which this side has surveyed too. */
+static int adopt_daemon_platform(struct platform *platform, const json_t *status)
+{
+	const struct platform surveyed = *platform;
+	int ret = summary_platform(status, platform);
+
+	platform->idle_limit_ns = surveyed.idle_limit_ns;
+	platform->has_unmanaged_cpu = surveyed.has_unmanaged_cpu;
+	for (unsigned i = 0; ret == 0 && i < platform->ncpus && i < surveyed.ncpus; i++)
+		processor_copy_idle_states(&platform->types[platform->cpus[i].type],
+					   platform_processor(&surveyed, i));
+	return ret;
+}
+
 enum status task_run_start(struct task_run *run, const json_t *status, nsec_t origin_ns)
 {
 	static const struct format *const formats[OUTPUT_COUNT] = {
@@ -137,7 +151,7 @@ enum status task_run_start(struct task_run *run, const json_t *status, nsec_t or
 		[OUTPUT_REPORT] = &format_page,
 	};
 
-	if (status && summary_platform(status, &run->config.model.platform) < 0)
+	if (status && adopt_daemon_platform(&run->config.model.platform, status) < 0)
 		return cli_fail(STATUS_FAULT, "the daemon's status does not describe its CPUs");
 	if (!run->has_files)
 		return STATUS_OK;
@@ -181,7 +195,7 @@ static json_t *simulate_policy(const struct task_run *run, enum policy policy, n
 
 	model.scheduler.policy = policy;
 
-	struct plan *plan = plan_make(&model);
+	struct plan *plan = sleep_plan_make(&model);
 	struct simulation sim = {
 		.model = &model,
 		.plan = plan,

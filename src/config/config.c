@@ -170,6 +170,14 @@ static void on_entry(void *user, const struct reader_entry *entry)
 		faults_add(l->faults, entry->line, "%s: %s", key->name, err.text);
 }
 
+/* An overhead of 0 stands for the paper's ideal machine, whose CPUs wake at once. */
+static bool sleeps(const struct platform *platform, enum sleep_setting setting)
+{
+	if (setting == SLEEP_AUTO)
+		return platform_has_idle_states(platform) && platform->overhead_ns > 0;
+	return setting == SLEEP_ON;
+}
+
 static void apply_settings(struct config *config, const struct value *v)
 {
 	config->model.scheduler = (struct scheduler){
@@ -179,6 +187,7 @@ static void apply_settings(struct config *config, const struct value *v)
 		.offline_speed = v[KEY_OFFLINE_SPEED].automatic ? 0 : v[KEY_OFFLINE_SPEED].real,
 		.dispatch = v[KEY_DISPATCH].choice,
 		.runs_unadmitted = v[KEY_ADMISSION].choice,
+		.sleeps = sleeps(&config->model.platform, v[KEY_SLEEP].choice),
 		.margin_ns = v[KEY_MARGIN].ns,
 	};
 	config->limits = (struct limits){

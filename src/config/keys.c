@@ -37,6 +37,7 @@ const struct key config_keys[KEY_COUNT] = {
 	[KEY_DISPATCH] = CHOICE(SCHEDULER, "dispatch", "auto", dispatch_names),
 	[KEY_OFFLINE_SPEED] = KEY(SCHEDULER, "offline_speed", POSITIVE_REAL, "auto", 0, 1),
 	[KEY_MARGIN] = KEY(SCHEDULER, "margin", DURATION, "0", 0, NSEC_PER_SEC),
+	[KEY_SLEEP] = CHOICE(SCHEDULER, "sleep", "auto", sleep_names),
 	[KEY_ADMISSION] = CHOICE(SCHEDULER, "admission", "on", admission_names),
 	[KEY_SCHEDULING] = CHOICE(SCHEDULER, "scheduling", "auto", scheduling_names),
 

@@ -45,7 +45,6 @@ int idle_section_apply(const struct idle_section *section, struct processor *typ
 {
 	struct idle_state state = section->state;
 	const nsec_t *ns = section->times_ns;
-	unsigned at = 0;
 
 	if (!section->has_key[IDLE_EXIT_LATENCY] || !section->has_key[IDLE_MIN_RESIDENCY])
 		return error_set(err, -EINVAL, "it needs an exit_latency and a min_residency");
@@ -62,17 +61,13 @@ int idle_section_apply(const struct idle_section *section, struct processor *typ
 				   : ns[IDLE_ENTRY_LATENCY] + ns[IDLE_EXIT_LATENCY];
 	state.residency_ns = ns[IDLE_MIN_RESIDENCY];
 
-	for (unsigned i = 0; i < type->nidle_states; i++) {
+	for (unsigned i = 0; i < type->nidle_states; i++)
 		if (strcmp(type->idle_states[i].name, state.name) == 0)
 			return error_set(err, -EINVAL, "%s already has a state of that name",
 					 type->name);
-		at += type->idle_states[i].latency_ns <= state.latency_ns;
-	}
 	if (type->nidle_states == MAX_IDLE_STATES)
 		return error_set(err, -EINVAL, "%s has more than the limit of %d idle states",
 				 type->name, MAX_IDLE_STATES);
-	memmove(&type->idle_states[at + 1], &type->idle_states[at],
-		(type->nidle_states++ - at) * sizeof(state));
-	type->idle_states[at] = state;
+	processor_add_idle_state(type, &state);
 	return 0;
 }

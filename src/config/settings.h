@@ -26,9 +26,16 @@ enum scheduling {
 	SCHEDULING_NONE,
 };
 
+enum sleep_setting {
+	SLEEP_AUTO,
+	SLEEP_ON,
+	SLEEP_OFF,
+};
+
 /* As the ini file spells them; each list ends with NULL. */
 extern const char *const backend_names[];
 extern const char *const scheduling_names[];
+extern const char *const sleep_names[];
 
 /* What the daemon knows of a declared task beyond its timing. */
 struct task_access {

@@ -7,6 +7,7 @@
 #include "config/power.h"
 #include "config/text.h"
 #include "config/topology.h"
+#include "core/sleep.h"
 
 struct topology {
 	struct platform *platform;
@@ -46,6 +47,7 @@ static int read_cpus(struct topology *t, const char *text, struct error *err)
 				 CPU_COUNT(&set), MAX_CPUS);
 	t->managed = set;
 	platform_init(p, &processor_xscale, CPU_COUNT(&set));
+	p->has_unmanaged_cpu = !CPU_ISSET(0, &set);
 	for_each_cpu(id, &set)
 		p->cpus[index++].id = id;
 	return 0;
@@ -150,11 +152,10 @@ static int take_board(struct topology *t, const struct board *board, const char 
 {
 	struct platform *p = t->platform;
 	unsigned renumbered[MAX_CORE_TYPES] = { 0 }; /* the new number, plus one */
-	struct platform whole = board->platform;
+	struct processor types[MAX_CORE_TYPES];
 	cpu_set_t all;
 
-	scale_types(&whole);
-	cpulist_of_platform(&whole, &all);
+	cpulist_of_platform(&board->platform, &all);
 	t->managed = all;
 	if (cpus && cpulist_parse(cpus, &t->managed, err) < 0)
 		return -EINVAL;
@@ -162,13 +163,16 @@ static int take_board(struct topology *t, const struct board *board, const char 
 		if (!CPU_ISSET(id, &all))
 			return error_set(err, -EINVAL, "the board %s has no CPU %u, only %s",
 					 board->name, id, CPULIST(&all));
-	*p = whole;
+	*p = board->platform;
+	scale_types(p);
 	platform_keep_cpus(p, &t->managed);
+	p->has_unmanaged_cpu = p->ncpus < board->platform.ncpus;
 
+	memcpy(types, p->types, sizeof(types));
 	p->ntypes = 0;
 	for (struct platform_cpu *cpu = p->cpus; cpu < p->cpus + p->ncpus; cpu++) {
 		if (!renumbered[cpu->type]) {
-			p->types[p->ntypes++] = whole.types[cpu->type];
+			p->types[p->ntypes++] = types[cpu->type];
 			renumbered[cpu->type] = p->ntypes;
 		}
 		cpu->type = renumbered[cpu->type] - 1;
@@ -229,5 +233,6 @@ nsec_t topology_from_values(struct platform *platform, const struct value values
 	platform->overhead_ns =
 		values[KEY_OVERHEAD].automatic ? DEFAULT_OVERHEAD_NS : values[KEY_OVERHEAD].ns;
 	platform->overhead_ns += 2 * platform->switch_ns;
+	platform->idle_limit_ns = idle_limit_ns(platform->overhead_ns, platform->switch_ns);
 	return model_switch_ns;
 }

@@ -34,6 +34,7 @@ libinternal_a_SOURCES += \
 	src/core/sched/rule2.c src/core/sched/rule2.h \
 	src/core/sched/yield.c src/core/sched/yield.h \
 	src/core/state.h \
+	src/core/sleep.c src/core/sleep.h \
 	src/core/soft_budget.c src/core/soft_budget.h \
 	src/core/task.c src/core/task.h \
 	src/core/timer_heap.c src/core/timer_heap.h \

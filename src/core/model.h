@@ -41,10 +41,13 @@ struct platform {
 	 * overhead that covers the switch.
 	 */
 	nsec_t switch_ns;
+	nsec_t idle_limit_ns; /* the longest exit from an idle state that the overhead has room for
+			       */
 	struct fair_server fair_server;
 
 	/* The kernel charges SCHED_DEADLINE runtime in proportion to frequency and capacity. */
 	bool scales_runtime;
+	bool has_unmanaged_cpu; /* on which the daemon's own threads can run */
 	unsigned ncpus;
 	unsigned ndomains;
 	unsigned ntypes;
@@ -85,6 +88,7 @@ struct scheduler {
 	enum dispatch_setting dispatch;
 	bool runs_unadmitted; /* admission = off: `auto` then tries nothing else for a refused set
 			       */
+	bool sleeps;	      /* plans are made for deeper idle states; see analysis/sleep_plan.h */
 	double offline_speed; /* 0: the lowest that is admitted */
 	nsec_t margin_ns; /* time kept free before deadlines, if there is any, to absorb stalls */
 };
@@ -99,6 +103,14 @@ struct model {
 static inline const struct processor *platform_processor(const struct platform *p, unsigned cpu)
 {
 	return &p->types[p->cpus[cpu].type];
+}
+
+static inline bool platform_has_idle_states(const struct platform *p)
+{
+	for (unsigned i = 0; i < p->ntypes; i++)
+		if (p->types[i].nidle_states)
+			return true;
+	return false;
 }
 
 /* The overhead of a dispatch that changes no frequency. */

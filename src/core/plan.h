@@ -64,6 +64,7 @@ struct plan_cluster {
 	enum cluster_mode mode;
 	const char *mode_reason; /* why it has that mode, for the user */
 	nsec_t overhead_ns;	 /* each job is charged two of these as CPU time */
+	nsec_t exits_ns;	 /* the part of overhead_ns that is there for the plan's exit_ns */
 	nsec_t latency_ns;	 /* CLUSTER_KERNEL: how late a worker may wake; it is no CPU time */
 	unsigned type;
 	unsigned ncpus;
@@ -79,6 +80,7 @@ struct plan_cpu {
 	int cluster; /* NONE while it is offline */
 	unsigned top_level;
 	unsigned bottom_level;
+	bool is_spare; /* no job runs on it or waits for it, so it may sleep as deeply as it can */
 };
 
 struct plan {
@@ -86,6 +88,7 @@ struct plan {
 	enum policy policy;
 	enum placement placement; /* never PLACEMENT_AUTO */
 	nsec_t overhead_ns;	  /* the platform's, which covers a change of frequency */
+	nsec_t exit_ns; /* from an idle state; overhead_ns exceeds the platform's by two of these */
 	nsec_t margin_ns;
 	bool admitted;
 	bool speed_is_fixed;	  /* by the policy or the ini file, so no idle task lowers it */

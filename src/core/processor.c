@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <string.h>
+
 #include "core/processor.h"
 
 const struct processor processor_xscale = {
@@ -38,4 +40,20 @@ unsigned processor_hull(const struct processor *p, unsigned bottom, unsigned top
 		hull[count++] = next;
 	}
 	return count;
+}
+
+void processor_add_idle_state(struct processor *p, const struct idle_state *state)
+{
+	unsigned at = p->nidle_states++;
+
+	for (; at > 0 && p->idle_states[at - 1].latency_ns > state->latency_ns; at--)
+		p->idle_states[at] = p->idle_states[at - 1];
+	p->idle_states[at] = *state;
+}
+
+void processor_copy_idle_states(struct processor *to, const struct processor *from)
+{
+	to->nidle_states = from->nidle_states;
+	memcpy(to->idle_states, from->idle_states, sizeof(to->idle_states));
+	to->sleep_power_assumed = from->sleep_power_assumed;
 }

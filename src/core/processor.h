@@ -63,6 +63,11 @@ static inline double level_power_mw(const struct level *level, double energy_fac
 unsigned processor_hull(const struct processor *p, unsigned bottom, unsigned top, double idle_mw,
 			unsigned hull[MAX_LEVELS]);
 
+/* Adds @state in the order of the latencies. @p has room for it. */
+void processor_add_idle_state(struct processor *p, const struct idle_state *state);
+
+void processor_copy_idle_states(struct processor *to, const struct processor *from);
+
 /* The lowest level that does @work within @window_ns; @top if none below it does. */
 static inline unsigned processor_level_for(const struct processor *p, unsigned top, work_t work,
 					   nsec_t window_ns)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
 #include <glob.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "platform/idle.h"
@@ -8,8 +9,8 @@
 
 #define PM_QOS_PATH "/dev/cpu_dma_latency"
 
-/* WFI and x86's C1 are within this. A lower limit would make an idle CPU poll. */
-#define LEAST_LIMIT_NS (10 * NSEC_PER_USEC)
+/* The first state of every cpuidle driver is the one whose power is a level's idle_mw. */
+#define FIRST_DEEP_STATE 1
 
 nsec_t idle_longest_exit_ns(nsec_t limit_ns)
 {
@@ -31,10 +32,59 @@ nsec_t idle_longest_exit_ns(nsec_t limit_ns)
 	return longest_ns;
 }
 
-/* The two exits get half of the time that the switches leave, and the dispatch the other half. */
-nsec_t idle_limit_ns(nsec_t overhead_ns, nsec_t switch_ns)
+/* Returns 1 if @cpu has an enabled state @index, 0 if it is disabled, and -errno if there is none.
+ */
+static int read_state(unsigned cpu, unsigned index, struct idle_state *state)
 {
-	return max64(LEAST_LIMIT_NS, (overhead_ns - 2 * switch_ns) / 4);
+	struct sysfs_path dir = sysfs_path(CPU_DIR "/cpu%u/cpuidle/state%u/", cpu, index);
+	int64_t latency_us, residency_us;
+	int ret = sysfs_read_number(sysfs_beside(dir.text, "latency").text, &latency_us);
+
+	if (ret < 0)
+		return ret;
+	if (sysfs_read_number(sysfs_beside(dir.text, "residency").text, &residency_us) < 0)
+		residency_us = latency_us;
+	*state = (struct idle_state){ .latency_ns = latency_us * NSEC_PER_USEC,
+				      .residency_ns = residency_us * NSEC_PER_USEC };
+	sysfs_read(sysfs_beside(dir.text, "name").text, state->name, sizeof(state->name));
+	return !sysfs_holds(sysfs_beside(dir.text, "disable").text, 1);
+}
+
+/* The state of @model that has the name of @state, or else its latency; or NULL. */
+static const struct idle_state *find_in_model(const struct processor *model,
+					      const struct idle_state *state)
+{
+	const struct idle_state *found = NULL;
+
+	for (unsigned i = 0; i < model->nidle_states; i++) {
+		if (!strcmp(model->idle_states[i].name, state->name))
+			return &model->idle_states[i];
+		if (model->idle_states[i].latency_ns == state->latency_ns)
+			found = &model->idle_states[i];
+	}
+	return found;
+}
+
+void idle_read_states(unsigned cpu, struct processor *type)
+{
+	const struct processor model = *type;
+	struct idle_state state;
+	int enabled;
+
+	type->nidle_states = 0;
+	for (unsigned i = FIRST_DEEP_STATE;
+	     type->nidle_states < MAX_IDLE_STATES && (enabled = read_state(cpu, i, &state)) >= 0;
+	     i++) {
+		const struct idle_state *known = find_in_model(&model, &state);
+
+		if (known) {
+			state.whole_domain = known->whole_domain;
+			state.has_power = known->has_power;
+			state.power_mw = known->power_mw;
+		}
+		if (enabled)
+			processor_add_idle_state(type, &state);
+	}
 }
 
 /* Adding exits may make room for a deeper state. The loop ends below twice @overhead_ns. */

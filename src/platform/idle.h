@@ -6,13 +6,16 @@
 #pragma once
 
 #include "base/error.h"
-#include "core/units.h"
+#include "core/sleep.h"
 
 /* The longest exit latency of an enabled idle state that is within @limit_ns, on any CPU; or 0. */
 nsec_t idle_longest_exit_ns(nsec_t limit_ns);
 
-/* The longest exit latency that fits twice into @overhead_ns, beside two switches of @switch_ns. */
-nsec_t idle_limit_ns(nsec_t overhead_ns, nsec_t switch_ns);
+/*
+ * Replaces the idle states of @type by those that the kernel has enabled for @cpu. Each keeps the
+ * power and the scope of the old state that has its name, or else its latency.
+ */
+void idle_read_states(unsigned cpu, struct processor *type);
 
 /* @overhead_ns plus two exits from the deepest idle state that this sum itself allows. */
 nsec_t idle_add_exits(nsec_t overhead_ns, nsec_t switch_ns);

@@ -36,6 +36,7 @@ libinternal_a_SOURCES += \
 	src/platform/restore/attribute.c src/platform/restore/attribute.h \
 	src/platform/restore/features.c src/platform/restore/features.h \
 	src/platform/restore/hold.c src/platform/restore/hold.h \
+	src/platform/restore/idle_limit.c src/platform/restore/idle_limit.h \
 	src/platform/restore/machine.c src/platform/restore/machine.h \
 	src/platform/restore/record.c src/platform/restore/record.h \
 	src/platform/restore/recover.c src/platform/restore/recover.h \

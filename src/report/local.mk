@@ -11,6 +11,8 @@ libinternal_a_SOURCES += \
 	src/report/prometheus.c src/report/prometheus.h \
 	src/report/reorder.c src/report/reorder.h \
 	src/report/replay.c src/report/replay.h \
+	src/report/sleep_report.c src/report/sleep_report.h \
+	src/report/sleep_stats.c src/report/sleep_stats.h \
 	src/report/stats.c src/report/stats.h \
 	src/report/summary.c src/report/summary.h \
 	src/report/summary_print.c src/report/summary_print.h \

@@ -19,7 +19,7 @@ struct stats *stats_create(const struct platform *platform, unsigned capacity, n
 		.cpus = calloc(platform->ncpus, sizeof(*stats->cpus)),
 		.tasks = calloc(capacity + 1, sizeof(*stats->tasks)),
 	};
-	if (!stats->cpus || !stats->tasks) {
+	if (!stats->cpus || !stats->tasks || !sleep_stats_init(&stats->sleep, platform, now_ns)) {
 		stats_destroy(stats);
 		return NULL;
 	}
@@ -38,6 +38,7 @@ void stats_destroy(struct stats *stats)
 		return;
 	free(stats->cpus);
 	free(stats->tasks);
+	free(stats->sleep.cpus);
 	free(stats);
 }
 
@@ -47,6 +48,7 @@ void stats_set_window(struct stats *stats, nsec_t from_ns, nsec_t until_ns)
 	stats->until_ns = until_ns;
 	stats->energy_mj = 0;
 	stats->switches = 0;
+	sleep_stats_restart(&stats->sleep, from_ns);
 	for (unsigned i = 0; i < stats->platform->ncpus; i++) {
 		memset(stats->cpus[i].busy_ns, 0, sizeof(stats->cpus[i].busy_ns));
 		memset(stats->cpus[i].idle_ns, 0, sizeof(stats->cpus[i].idle_ns));
@@ -79,6 +81,7 @@ static struct stats_cpu *settle_cpu(struct stats *stats, unsigned index, nsec_t 
 	if (cpu->task == NONE) {
 		cpu->idle_ns[cpu->level] += span_ns;
 		stats->energy_mj += seconds * level->idle_mw;
+		sleep_stats_take_idle(&stats->sleep, index, seconds, level->idle_mw);
 	} else {
 		struct stats_task *task = &stats->tasks[cpu->task];
 		double energy_mj = seconds * level_power_mw(level, task->energy_factor);
@@ -88,6 +91,28 @@ static struct stats_cpu *settle_cpu(struct stats *stats, unsigned index, nsec_t 
 		stats->energy_mj += energy_mj;
 	}
 	return cpu;
+}
+
+static nsec_t within_window(const struct stats *stats, nsec_t time_ns)
+{
+	return max64(stats->from_ns, min64(time_ns, stats->until_ns));
+}
+
+/* The CPU @index is busy from @start_ns to @end_ns, which is NEVER if it is not known yet. */
+static void note_busy(struct stats *stats, unsigned index, nsec_t start_ns, nsec_t end_ns)
+{
+	stats->energy_mj -= sleep_stats_wake(&stats->sleep, index, within_window(stats, start_ns),
+					     max64(stats->from_ns, end_ns));
+}
+
+static void take_dispatch(struct stats *stats, const struct event *event)
+{
+	struct stats_cpu *cpu = settle_cpu(stats, (unsigned)event->cpu, event->time_ns);
+
+	if (stats->sleep.cpus && (cpu->task == NONE) != (event->task == NONE))
+		note_busy(stats, (unsigned)event->cpu, event->time_ns,
+			  event->task == NONE ? event->time_ns : NEVER);
+	cpu->task = event->task;
 }
 
 static bool is_first_of_domain(const struct platform *platform, unsigned cpu)
@@ -153,7 +178,7 @@ static void take_task_event(struct stats *stats, struct stats_task *task, const 
 void stats_take(struct stats *stats, const struct event *event)
 {
 	if (event->kind == EVENT_DISPATCH)
-		settle_cpu(stats, (unsigned)event->cpu, event->time_ns)->task = event->task;
+		take_dispatch(stats, event);
 	else if (event->kind == EVENT_LEVEL)
 		take_level(stats, event);
 	else if (event->kind != EVENT_OFFLINE)
@@ -235,7 +260,8 @@ void stats_count_busy(struct stats *stats, unsigned index, unsigned task, nsec_t
 {
 	nsec_t counted_ns = min64(end_ns, stats->until_ns) - max64(start_ns, stats->from_ns);
 
-	settle_cpu(stats, index, end_ns);
+	if (settle_cpu(stats, index, end_ns)->task == NONE)
+		note_busy(stats, index, start_ns, end_ns);
 	if (counted_ns <= 0)
 		return;
 	if (counted_ns < end_ns - start_ns)
@@ -246,8 +272,11 @@ void stats_count_busy(struct stats *stats, unsigned index, unsigned task, nsec_t
 
 void stats_settle(struct stats *stats, nsec_t now_ns)
 {
-	for (unsigned i = 0; i < stats->platform->ncpus; i++)
+	for (unsigned i = 0; i < stats->platform->ncpus; i++) {
 		settle_cpu(stats, i, now_ns);
+		stats->energy_mj -=
+			sleep_stats_settle(&stats->sleep, i, within_window(stats, now_ns));
+	}
 	stats->now_ns = now_ns;
 }
 
@@ -257,6 +286,8 @@ void stats_copy(struct stats *to, const struct stats *from, unsigned ntasks)
 
 	*to = *from;
 	to->capacity = own.capacity;
+	to->sleep = own.sleep;
+	sleep_stats_copy(&to->sleep, &from->sleep);
 	to->cpus = memcpy(own.cpus, from->cpus, from->platform->ncpus * sizeof(*own.cpus));
 	to->tasks = memcpy(own.tasks, from->tasks, ntasks * sizeof(*own.tasks));
 }

@@ -5,6 +5,7 @@
 #include "core/event.h"
 #include "core/model.h"
 #include "report/histogram.h"
+#include "report/sleep_stats.h"
 
 /* The calls that have released a sporadic task's jobs. */
 struct stats_calls {
@@ -60,7 +61,8 @@ struct stats {
 	uint64_t late_responses;
 	uint64_t skipped;
 	uint64_t switches; /* of a domain's frequency */
-	double energy_mj;  /* modelled, idle time included */
+	double energy_mj;  /* modelled, idle time included, and sleep.saved_mj taken off */
+	struct sleep_stats sleep;
 
 	unsigned capacity;
 	struct stats_cpu *cpus;

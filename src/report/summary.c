@@ -5,6 +5,7 @@
 #include "analysis/planner.h"
 #include "report/clusters.h"
 #include "report/field.h"
+#include "report/sleep_report.h"
 #include "report/summary.h"
 #include "report/task_advice.h"
 #include "report/task_json.h"
@@ -37,12 +38,18 @@ struct energy_source summary_energy_source(const struct platform *platform)
 {
 	struct energy_source source;
 	char *end = stpcpy(source.text, "modelled: ");
+	bool is_used[MAX_CORE_TYPES] = { false };
+	const char *last = NULL;
 
+	for (unsigned i = 0; i < platform->ncpus; i++)
+		is_used[platform->cpus[i].type] = true;
 	for (unsigned i = 0; i < platform->ntypes; i++) {
 		const char *name = platform->types[i].name;
 
-		if (i == 0 || strcmp(name, platform->types[i - 1].name) != 0)
-			end = stpcpy(stpcpy(end, i ? ", " : ""), name);
+		if (!is_used[i] || (last && strcmp(name, last) == 0))
+			continue;
+		end = stpcpy(stpcpy(end, last ? ", " : ""), name);
+		last = name;
 	}
 	return source;
 }
@@ -81,6 +88,8 @@ static json_t *describe_cpu(const struct model *model, const struct plan *plan,
 	field_put(&out, "min_freq_khz", count(type->levels[cpu->bottom_level].freq_khz));
 	field_put(&out, "task",
 		  busy ? json_string(model->tasks[counters->task].name) : json_null());
+	field_put(&out, "sleep_ns",
+		  json_integer(stats->sleep.cpus ? stats->sleep.cpus[index].sleep_ns : 0));
 	field_put(&out, "frequencies", describe_frequencies(type, counters));
 	return out;
 }
@@ -163,7 +172,8 @@ json_t *summary_create(const struct model *model, const struct plan *plan,
 	field_put(&out, "placement", json_string(placement_names[plan->placement]));
 	field_put(&out, "admitted", json_boolean(plan->admitted));
 	field_put(&out, "offline_speed", json_real(plan_offline_speed(plan)));
-	field_put(&out, "overhead_ns", json_integer(plan->overhead_ns));
+	field_put(&out, "overhead_ns", json_integer(plan->overhead_ns - 2 * plan->exit_ns));
+	field_put(&out, "idle_exit_ns", json_integer(plan->exit_ns));
 	field_put(&out, "steady_overhead_ns",
 		  json_integer(platform_steady_overhead(&model->platform)));
 	field_put(&out, "switch_latency_ns", json_integer(model->platform.switch_ns));
@@ -177,9 +187,14 @@ json_t *summary_create(const struct model *model, const struct plan *plan,
 	field_put(&out, "skipped", count(stats->skipped));
 	field_put(&out, "frequency_switches", count(stats->switches));
 	field_put(&out, "energy_mj", json_real(stats->energy_mj));
+	field_put(&out, "sleep_saving_mj", json_real(stats->sleep.saved_mj));
+	field_put(&out, "assumed_sleep_saving_mj", json_real(stats->sleep.assumed_mj));
 	field_put(&out, "energy_source",
 		  text_to_json(summary_energy_source(&model->platform).text));
 	field_put(&out, "clusters", clusters_to_json(&model->platform, plan));
+	field_put(&out, "sleep",
+		  model->scheduler.sleeps ? sleep_report_to_json(&model->platform, plan)
+					  : json_null());
 	field_put(&out, "cpus", cpus);
 	field_put(&out, "tasks", tasks);
 	return out;

@@ -6,6 +6,7 @@
 #include "base/format.h"
 #include "report/clusters.h"
 #include "report/field.h"
+#include "report/sleep_report.h"
 #include "report/summary.h"
 #include "report/summary_print.h"
 #include "report/text.h"
@@ -49,6 +50,7 @@ static void print_settings(const json_t *summary, FILE *out)
 		      : ", not admitted)\n",
 	      out);
 	clusters_print(json_object_get(summary, "clusters"), "dispatch", LABEL_COLUMNS, out);
+	sleep_report_print(json_object_get(summary, "sleep"), "sleep", LABEL_COLUMNS, out);
 	print_noted(summary, "scheduling", "scheduling_note", out);
 	print_enforcement(summary, out);
 	print_noted(summary, "backend", "backend_note", out);
@@ -139,6 +141,14 @@ static void print_energy(const json_t *summary, FILE *out)
 			100 * field_real(summary, "energy_vs_max"),
 			ENERGY(field_real(summary, "energy_max_mj")));
 	fprintf(out, " (%s)\n", field_text(summary, "energy_source"));
+	if (field_real(summary, "sleep_saving_mj") > 0)
+		fprintf(out, LABEL "that is after the %s that idle states save\n", "",
+			ENERGY(field_real(summary, "sleep_saving_mj")));
+	if (field_real(summary, "assumed_sleep_saving_mj") > 0)
+		fprintf(out,
+			LABEL
+			"not counted: %s that idle states would save at their assumed power\n",
+			"", ENERGY(field_real(summary, "assumed_sleep_saving_mj")));
 	if (field_is_set(summary, "measured_energy_mj"))
 		fprintf(out, LABEL "%s (measured: RAPL, whole packages)\n", "",
 			ENERGY(field_real(summary, "measured_energy_mj")));

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/planner.h"
+#include "analysis/sleep_plan.h"
 #include "analysis/soft.h"
 #include "core/soft_budget.h"
 #include "sim/learning.h"
@@ -64,7 +64,7 @@ static bool admit(struct learning *l, unsigned task)
 
 static bool propose(struct learning *l)
 {
-	struct plan *plan = plan_make(&l->model);
+	struct plan *plan = sleep_plan_make(&l->model);
 
 	if (!plan)
 		return false;

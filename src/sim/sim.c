@@ -19,6 +19,16 @@ struct task_job {
 	bool may_be_skipped; /* its task has late = skip, and it has not had a CPU yet */
 };
 
+/*
+ * The part of a dispatch in which a CPU waits for exits from idle states, and draws idle power. It
+ * is put last, so that a dispatch that is cut short costs no less than it would without sleep.
+ */
+struct exit_wait {
+	int task;
+	nsec_t from_ns;	 /* what is before this has been counted */
+	nsec_t ready_ns; /* when the dispatch is over */
+};
+
 struct run {
 	const struct simulation *sim;
 	struct stats *stats;
@@ -32,12 +42,45 @@ struct run {
 	/* The task whose job each CPU runs, and when the job completes if nothing changes. */
 	struct timer completions[MAX_CPUS];
 	bool changed[MAX_CPUS]; /* the job or frequency changed since the last prediction */
+	struct exit_wait exit_waits[MAX_CPUS];
 };
+
+static void count_exit_wait(struct run *run, unsigned cpu, nsec_t now_ns)
+{
+	struct exit_wait *wait = &run->exit_waits[cpu];
+	nsec_t waited_ns = min64(now_ns, wait->ready_ns) - wait->from_ns;
+
+	if (waited_ns <= 0)
+		return;
+	stats_count_idle(run->stats, cpu, (unsigned)wait->task, waited_ns, now_ns);
+	wait->from_ns = now_ns;
+}
+
+/* Each dispatch takes as long as the plan allows, as if it always had to wait for both exits. */
+static void follow_exit_waits(struct run *run, const struct event *event)
+{
+	const struct plan *plan = engine_plan(run->engine);
+	struct exit_wait *wait = &run->exit_waits[event->cpu];
+
+	count_exit_wait(run, (unsigned)event->cpu, event->time_ns);
+	if (event->kind != EVENT_DISPATCH ||
+	    (event->task == wait->task && event->value == wait->ready_ns))
+		return;
+
+	nsec_t exits_ns =
+		event->task == NONE ? 0 : plan->clusters[plan->cpus[event->cpu].cluster].exits_ns;
+
+	*wait = (struct exit_wait){ event->task, max64(event->time_ns, event->value - exits_ns),
+				    event->value };
+}
 
 static void record(void *context, const struct event *event)
 {
 	struct run *run = context;
 
+	if (run->sim->plan->exit_ns &&
+	    (event->kind == EVENT_DISPATCH || event->kind == EVENT_LEVEL))
+		follow_exit_waits(run, event);
 	stats_take(run->stats, event);
 	if (run->sim->sink.take)
 		run->sim->sink.take(run->sim->sink.context, event);
@@ -228,6 +271,7 @@ static void start(struct run *run)
 {
 	const struct simulation *sim = run->sim;
 
+	sleep_stats_follow_plan(&run->stats->sleep, sim->plan);
 	take_events(run, engine_start(run->engine));
 	for (unsigned task = 0; task < sim->model->ntasks; task++) {
 		const struct task *declared = &sim->model->tasks[task];
@@ -258,6 +302,8 @@ static void finish(struct run *run)
 		if (sim->model->tasks[task].learns_wcet)
 			run->stats->tasks[task].budget_ns = learning_budget(run->learning, task);
 	}
+	for (unsigned cpu = 0; cpu < sim->model->platform.ncpus; cpu++)
+		count_exit_wait(run, cpu, sim->duration_ns);
 	stats_settle(run->stats, sim->duration_ns);
 	if (sim->last_plan)
 		memmove(sim->last_plan, engine_plan(run->engine), plan_size(sim->model->ntasks));
@@ -276,6 +322,8 @@ static void simulate(struct run *run)
 
 		take_events(run, decision.events);
 		engine_update_model(run->engine);
+		if (run->learning)
+			sleep_stats_follow_plan(&run->stats->sleep, engine_plan(run->engine));
 		if (sim->inspect)
 			sim->inspect(sim->sink.context, run->engine);
 		now_ns = min64(min64(decision.wake_ns, timer_heap_next(&run->releases)),

@@ -37,4 +37,5 @@ SCRIPT_TESTS += \
 	tests/analysis/experiment.sh \
 	tests/analysis/real_sets.sh \
 	tests/analysis/short_jobs.sh \
+	tests/analysis/sleep.sh \
 	tests/analysis/task_keys.sh

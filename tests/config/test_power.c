@@ -6,6 +6,8 @@
 #include "config/support.h"
 
 #define HEAD "[model]\nversion = 1\n[levels]\n"
+#define BOARD "[model]\nversion = 2\n[core a]\ncpus = 0-1\n1GHz = 2mW, 1mW\n"
+#define IDLE "[idle s]\nexit_latency = 1us\nmin_residency = 1ms\n"
 #define LEVEL "1GHz = 2mW, 1mW\n"
 
 START_TEST(builtin_models_are_sound)
@@ -50,6 +52,30 @@ START_TEST(levels_are_sorted)
 }
 END_TEST
 
+START_TEST(a_board_may_interleave_its_cores)
+{
+	char text[] = "[idle late]\nwakeup_latency = 9us\nexit_latency = 1us\nmin_residency = 1ms\n"
+		      "cores = b\n" IDLE "entry_latency = 2us\npower = 0\n"
+		      "[core b]\ncpus = 1,3\ndomains = 1,3\n" LEVEL "[core a]\ncpus = 0,2\n" LEVEL
+		      "[model]\nversion = 2\n";
+	struct faults faults = { .path = "m" };
+	struct board board;
+	const struct platform *p = &board.platform;
+
+	power_file_parse(text, &board, &faults);
+	ck_assert_uint_eq(faults.count, 0);
+	ck_assert(p->ncpus == 4 && p->ndomains == 3 && p->cpus[2].domain == 2);
+	ck_assert(p->cpus[1].domain == 1 && p->cpus[3].domain == 1);
+	ck_assert_uint_eq(platform_processor(p, 2)->nidle_states, 1);
+
+	const struct processor *b = platform_processor(p, 3);
+
+	ck_assert(b->nidle_states == 2 && b->sleep_power_assumed);
+	ck_assert(b->idle_states[0].latency_ns == 3000 && b->idle_states[0].has_power);
+	ck_assert(b->idle_states[1].latency_ns == 9000 && !b->idle_states[1].has_power);
+}
+END_TEST
+
 static const char *const cases[][2] = {
 	{ "[levels]\n" LEVEL, "m:1: a power model needs 'version = 1'" },
 	{ HEAD, "m:1: a power model needs lines" },
@@ -66,6 +92,23 @@ static const char *const cases[][2] = {
 	{ HEAD "1GHz = 1,5W", "m:4: 1GHz: the comma in '1,5W' is ambiguous" },
 	{ HEAD "1GHz = 0, 0", "m:4: 1GHz: the running power must be above 0" },
 	{ HEAD "1GHz = 1mW, 2mW", "m:4: 1GHz: the idle power exceeds the running power" },
+	{ HEAD LEVEL IDLE, "m:5: this needs 'version = 2' in [model]" },
+	{ BOARD "[levels]\n" LEVEL, "m:3: in a file with [core NAME], the levels" },
+	{ BOARD "[core]", "m:6: [core] needs a name" },
+	{ BOARD "[core a]", "m:6: core: duplicate name 'a'" },
+	{ BOARD "[core b]\n" LEVEL, "m:6: [core b] needs 'cpus'" },
+	{ BOARD "[core b]\ncpus = 2", "m:6: [core b] needs 'cpus', and lines" },
+	{ BOARD "[core b]\ncpus = 1-2\n" LEVEL, "m:7: cpus: CPU 1 is in two lists" },
+	{ BOARD "[core b]\ncpus = 2-300\n" LEVEL, "m:7: cpus: more than the limit of 256 CPUs" },
+	{ BOARD "domains = 1-2", "m:6: domains: CPU 2 is not among the cpus, 0-1" },
+	{ BOARD "domain = 0-1", "m:6: domain: unknown key; did you mean 'domains'?" },
+	{ BOARD "capacity =", "m:6: capacity: the value is missing" },
+	{ BOARD "[basis]\npower = guessed: by us", "m:7: power: 'guessed'" },
+	{ BOARD "[idle s]\nexit_latency = 1us", "m:6: [idle s]: it needs an exit_latency and a" },
+	{ BOARD IDLE IDLE, "m:9: [idle s]: custom-a already has a state of that name" },
+	{ BOARD IDLE "cores = b", "m:6: [idle s]: there is no [core b]" },
+	{ BOARD IDLE "power = 1.5mW", "m:6: [idle s]: its power exceeds the idle power" },
+	{ BOARD IDLE "entry_latency = 2s", "m:9: entry_latency: " },
 };
 
 static void expect_model_fault(char *text, const char *start)
@@ -155,6 +198,7 @@ Suite *test_suite(void)
 
 	tcase_add_test(tcase, builtin_models_are_sound);
 	tcase_add_test(tcase, levels_are_sorted);
+	tcase_add_test(tcase, a_board_may_interleave_its_cores);
 	tcase_add_loop_test(tcase, fault_is_told_once, 0, ARRAY_SIZE(cases));
 	tcase_add_test(tcase, limit_on_levels);
 	tcase_add_test(tcase, a_written_board_reads_back_the_same);

@@ -128,7 +128,7 @@ START_TEST(every_key)
 		"[platform]\ncpus = 2,900-902\nbackend = emulated\nprocessor = Raspberry-Pi\n"
 		"overhead = 0\ndomains = 900,902\nswitch_latency = 5us\n"
 		"[scheduler]\npriority = dm\npolicy = pace\nplacement = partitioned\n"
-		"dispatch = daemon\n"
+		"dispatch = daemon\nsleep = on\n"
 		"offline_speed = 0.6\nmargin = 3ms\nadmission = off\nscheduling = fifo\n"
 		"[limits]\nclients = 1\nclients_per_user = 2\ntasks_per_user = 3\n"
 		"user_share = 0.25\nbacklog = 5\n"
@@ -149,6 +149,7 @@ START_TEST(every_key)
 	ck_assert(p->switch_ns == 5000 && p->overhead_ns == 10000 && !c.switch_latency_auto);
 	ck_assert_int_eq(c.model.scheduler.dispatch, DISPATCH_DAEMON);
 	ck_assert(!c.overhead_auto && !c.processor_auto && c.domains_given && !c.admission);
+	ck_assert(c.model.scheduler.sleeps);
 	ck_assert_int_eq(c.model.scheduler.priority, PRIORITY_DM);
 	ck_assert_int_eq(c.model.scheduler.policy, POLICY_PACE);
 	ck_assert_int_eq(c.model.scheduler.margin_ns, 3 * NSEC_PER_MSEC);

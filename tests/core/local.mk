@@ -17,8 +17,10 @@ UNIT_TESTS += \
 	tests/core/properties \
 	tests/core/rules \
 	tests/core/shared_clock \
+	tests/core/sleep \
 	tests/core/soft \
 	tests/core/waits
+tests_core_sleep_LDADD = $(CORE_TEST_LIBS)
 tests_core_soft_LDADD = $(CORE_TEST_LIBS)
 tests_core_waits_LDADD = $(CORE_TEST_LIBS)
 tests_core_timer_heap_LDADD = $(CORE_TEST_LIBS)

@@ -513,6 +513,75 @@ START_TEST(workers_get_their_class_back)
 		crash(workers[i]);
 }
 
+#define IDLE_LIMIT_FILE(cpu) SYSFS(CPU_DIR "/cpu%u/power/pm_qos_resume_latency_us", cpu)
+
+static const char *const old_idle_limits[] = { "0", "900", "20", "n/a" };
+
+static void fake_idle_limits(void)
+{
+	fake_xscale(0, 0, "ondemand");
+	fake_xscale(1, 1, "ondemand");
+	for (unsigned cpu = 0; cpu < ARRAY_SIZE(old_idle_limits); cpu++)
+		fake_write(IDLE_LIMIT_FILE(cpu), old_idle_limits[cpu]);
+}
+
+static void expect_idle_limits(const char *const limits[])
+{
+	for (unsigned cpu = 0; cpu < ARRAY_SIZE(old_idle_limits); cpu++)
+		ck_assert_str_eq(fake_read(IDLE_LIMIT_FILE(cpu)), limits[cpu]);
+}
+
+static int limit_idle_states(struct machine *machine, nsec_t limit_us)
+{
+	cpu_set_t cpus;
+
+	assert_ok(cpulist_parse("0-3", &cpus, &err), err);
+	return machine_limit_idle_states(machine, &cpus, limit_us * NSEC_PER_USEC, &err);
+}
+
+static void be_daemon_with_idle_limits(unsigned cpu)
+{
+	assert_ok(limit_idle_states(take_all(cpu), 500), err);
+}
+
+static const char *const lowered_idle_limits[] = { "500", "500", "20", "n/a" };
+
+START_TEST(idle_limits_only_get_stricter_and_outlast_the_governor)
+{
+	cpu_set_t related;
+
+	fake_idle_limits();
+	struct machine *machine = take_all(0);
+
+	assert_ok(limit_idle_states(machine, 500), err);
+	assert_ok(cpulist_parse("0", &related, &err), err);
+	assert_ok(machine_give_back_governor(machine, &related, &err), err);
+	expect_idle_limits(lowered_idle_limits);
+
+	assert_ok(take_governor(machine, 0), err);
+	assert_ok(machine_restore_idle_limits(machine, &err), err);
+	expect_idle_limits(old_idle_limits);
+	ck_assert_str_eq(GOVERNOR(0), "userspace");
+	assert_ok(machine_release(machine, &err), err);
+}
+
+START_TEST(idle_limits_have_one_holder_and_come_back_after_a_crash)
+{
+	fake_idle_limits();
+	pid_t other = spawn(be_daemon_with_idle_limits, 1);
+	struct machine *machine = take_all(0);
+
+	ck_assert_int_eq(limit_idle_states(machine, 100), -EBUSY);
+	assert_ok(machine_restore_idle_limits(machine, &err), err);
+	assert_ok(machine_release(machine, &err), err);
+	expect_idle_limits(lowered_idle_limits);
+
+	crash(other);
+	assert_ok(machine_recover(fake_state_dir, &err), err);
+	expect_idle_limits(old_idle_limits);
+	ck_assert_int_eq(access(ATTRIBUTES, F_OK), -1);
+}
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("machine");
@@ -536,6 +605,8 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, a_change_that_fails_leaves_no_record);
 	tcase_add_loop_test(tcase, tunables_come_back_after_a_crash, 0, ARRAY_SIZE(tunables));
 	tcase_add_test(tcase, a_governor_goes_back_without_the_fair_server);
+	tcase_add_test(tcase, idle_limits_only_get_stricter_and_outlast_the_governor);
+	tcase_add_test(tcase, idle_limits_have_one_holder_and_come_back_after_a_crash);
 	tcase_add_test(tcase, an_attribute_outside_sysfs_is_never_written);
 	tcase_add_test(tcase, a_directory_open_to_all_is_refused);
 	tcase_add_test(tcase, workers_get_their_class_back);

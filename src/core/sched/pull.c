@@ -3,9 +3,10 @@
 #include "core/sched/alpha.h"
 #include "core/sched/cpu.h"
 
-static bool may_pull(const struct cpu *cpu)
+static bool may_pull(const struct engine *e, const struct cpu *cpu)
 {
-	return !cpu->unused && cpu->yield != YIELD_PAUSES && cluster_shares_jobs(cpu->cluster);
+	return !cpu->unused && !e->plan->cpus[cpu->index].is_spare && cpu->yield != YIELD_PAUSES &&
+	       cluster_shares_jobs(cpu->cluster);
 }
 
 void pull_settle(struct engine *e)
@@ -15,7 +16,7 @@ void pull_settle(struct engine *e)
 			continue;
 		if (!cpu->job->off.cpu)
 			alpha_trim(cpu->job);
-		if (!may_pull(cpu) || cpu->job->cluster->at_top_speed)
+		if (!may_pull(e, cpu) || cpu->job->cluster->at_top_speed)
 			cpu_vacate(cpu);
 	}
 }
@@ -34,7 +35,7 @@ void pull_to_idle_cpus(struct engine *e)
 		e->any_job_waits |= e->clusters[i].queue_len > 1;
 
 	for (struct cpu *cpu = e->cpus; e->any_job_waits && cpu < e->cpus + e->ncpus; cpu++) {
-		if (cpu->job || !may_pull(cpu))
+		if (cpu->job || !may_pull(e, cpu))
 			continue;
 
 		struct pull pull = cpu->cluster->policy->pick_for_idle_cpu(e, cpu);

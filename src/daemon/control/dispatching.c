@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "daemon/control/dispatching.h"
 #include "config/cpulist.h"
+#include "core/sleep.h"
 #include "daemon/control/governors.h"
 #include "daemon/control/supervisor.h"
 
@@ -9,14 +10,21 @@ static sd_event_source *notice_source;
 
 /*
  * The real-time threads that are started next inherit this affinity. On a CPU that is not managed
- * they take no time from a job.
+ * they take no time from a job. If there is none, they stay off the CPUs that may sleep deeply.
  */
-static void keep_off_managed_cpus(const struct platform *platform, const cpu_set_t *own)
+static void confine_threads(const struct model *model, const cpu_set_t *own)
 {
+	const struct platform *platform = &model->platform;
 	cpu_set_t set = *own;
 
 	for (unsigned cpu = 0; cpu < platform->ncpus; cpu++)
 		CPU_CLR(platform->cpus[cpu].id, &set);
+
+	bool needs_managed = model->scheduler.sleeps && !CPU_COUNT(&set);
+
+	for (unsigned cpu = 0; needs_managed && cpu < platform->ncpus; cpu++)
+		if (sleep_hosts_daemon(platform, cpu))
+			CPU_SET(platform->cpus[cpu].id, &set);
 	if (CPU_COUNT(&set))
 		sched_setaffinity(0, sizeof(set), &set);
 }
@@ -46,7 +54,7 @@ int dispatching_start(struct daemon *d, sd_event_io_handler_t on_notice, struct 
 	if (sched_getaffinity(0, sizeof(own), &own) < 0)
 		return error_errno(err, "cannot read the daemon's affinity");
 	if (d->sched_mode != SCHEDULING_NONE)
-		keep_off_managed_cpus(&d->model.platform, &own);
+		confine_threads(&d->model, &own);
 
 	int ret = start_threads(d, err);
 

@@ -6,6 +6,7 @@
 #include "config/cpulist.h"
 #include "daemon/control/dispatching.h"
 #include "daemon/control/event_loop.h"
+#include "daemon/control/idle_limits.h"
 #include "daemon/control/lifecycle.h"
 #include "daemon/control/listener.h"
 #include "daemon/control/registry.h"
@@ -13,7 +14,6 @@
 #include "daemon/control/replan.h"
 #include "daemon/control/sched_mode.h"
 #include "daemon/control/session.h"
-#include "daemon/control/settings.h"
 #include "daemon/control/supervisor.h"
 #include "platform/memory.h"
 
@@ -149,7 +149,7 @@ enum status daemon_stop(struct daemon *d)
 	listener_close();
 	session_disconnect_all();
 	dispatching_stop(d);
-	settings_drop_idle_limit();
+	idle_limits_drop(d);
 	supervisor_stop();
 	d->event = sd_event_unref(d->event);
 	guard_stand_down(d->guard);

@@ -9,6 +9,7 @@ libdaemon_a_SOURCES += \
 	src/daemon/control/foreign_threads.c src/daemon/control/foreign_threads.h \
 	src/daemon/control/governors.c src/daemon/control/governors.h \
 	src/daemon/control/identity.c src/daemon/control/identity.h \
+	src/daemon/control/idle_limits.c src/daemon/control/idle_limits.h \
 	src/daemon/control/inherit.c src/daemon/control/inherit.h \
 	src/daemon/control/lifecycle.c src/daemon/control/lifecycle.h \
 	src/daemon/control/listener.c src/daemon/control/listener.h \

@@ -8,6 +8,7 @@
 #include "base/log.h"
 #include "daemon/control/dispatch_log.h"
 #include "daemon/control/dispatching.h"
+#include "daemon/control/idle_limits.h"
 #include "daemon/control/monitor.h"
 #include "daemon/control/peer.h"
 #include "daemon/control/sched_mode.h"
@@ -149,7 +150,7 @@ void monitor_describe_trouble(const struct daemon *d, struct error *trouble)
 		add_trouble(trouble, "the kernel's fair server may take time from the jobs");
 	if (sched_mode_status()->rt_limit_is_lost)
 		add_trouble(trouble, sched_mode_status()->note.text);
-	add_trouble(trouble, settings_status().idle_trouble);
+	add_trouble(trouble, idle_limits_status().trouble);
 	if (find_cpuset_trouble(d, &cpuset))
 		add_trouble(trouble, cpuset.text);
 }

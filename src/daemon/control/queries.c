@@ -6,6 +6,7 @@
 
 #include "daemon/control/enforcement.h"
 #include "daemon/control/foreign_threads.h"
+#include "daemon/control/idle_limits.h"
 #include "daemon/control/monitor.h"
 #include "daemon/control/queries.h"
 #include "daemon/control/registry.h"
@@ -84,8 +85,11 @@ static int describe_clock(const struct daemon *d, size_t index, json_t *cpu)
 	const struct platform_cpu *managed = &d->model.platform.cpus[index];
 	bool held = backend_holds_clock(d->backend, managed->domain);
 	int ret = json_object_set_new(cpu, "governor_held", json_boolean(held));
+	nsec_t limit_ns = idle_limits_of_cpu(managed->id);
 	int64_t khz;
 
+	ret |= json_object_set_new(cpu, "idle_latency_limit_ns",
+				   limit_ns < NEVER ? json_integer(limit_ns) : json_null());
 	if (!held && backend_controls_hardware(d->backend) &&
 	    sysfs_read_number(CPUFREQ_FILE(managed->id, "scaling_cur_freq"), &khz) == 0)
 		ret |= json_object_set_new(cpu, "freq_khz", json_integer(khz));
@@ -103,14 +107,14 @@ static const char *fair_server_handling(const struct daemon *d)
 {
 	if (d->model.platform.fair_server.runtime_ns)
 		return "counted";
-	return settings_status().fair_server_is_aside ? "set aside" : NULL;
+	return settings_fair_server_is_aside() ? "set aside" : NULL;
 }
 
 static int describe_daemon(struct daemon *d, const struct dispatch_counters *counters,
 			   json_t *status)
 {
 	const struct sched_mode_status *mode = sched_mode_status();
-	nsec_t idle_limit_ns = settings_status().idle_limit_ns;
+	nsec_t idle_limit_ns = idle_limits_status().limit_ns;
 	struct error trouble;
 	double energy_mj;
 	bool measured = backend_measured_energy(d->backend, &energy_mj);

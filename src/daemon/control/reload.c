@@ -35,6 +35,7 @@ int reload_read_config(const struct daemon *d, struct config *config, FILE *erro
 	if (options->profiling) {
 		config->model.scheduler.policy = POLICY_MAX;
 		config->model.scheduler.runs_unadmitted = true;
+		config->model.scheduler.sleeps = false;
 		config->admission = false;
 
 		/* A reservation would cut short the very jobs whose length is to be measured. */
@@ -143,6 +144,7 @@ int reload_apply(struct daemon *d, const struct config *config, struct error *er
 	d->model.scheduler = scheduler;
 	d->model.platform.overhead_ns = config->model.platform.overhead_ns;
 	d->model.platform.switch_ns = config->model.platform.switch_ns;
+	d->model.platform.idle_limit_ns = config->model.platform.idle_limit_ns;
 	d->config.admission = config->admission;
 	drop_undeclared(d, config);
 	for (unsigned i = 0; ret >= 0 && i < config->model.ntasks; i++)
@@ -157,10 +159,21 @@ int reload_apply(struct daemon *d, const struct config *config, struct error *er
 	return ret;
 }
 
+static bool same_idle_state(const struct idle_state *a, const struct idle_state *b)
+{
+	return a->latency_ns == b->latency_ns && a->residency_ns == b->residency_ns &&
+	       a->whole_domain == b->whole_domain && a->has_power == b->has_power &&
+	       a->power_mw == b->power_mw;
+}
+
 static bool same_processor(const struct processor *a, const struct processor *b)
 {
-	bool same = a->capacity == b->capacity && a->nlevels == b->nlevels;
+	bool same = a->capacity == b->capacity && a->nlevels == b->nlevels &&
+		    a->nidle_states == b->nidle_states &&
+		    (!a->nidle_states || a->sleep_power_assumed == b->sleep_power_assumed);
 
+	for (unsigned i = 0; same && i < a->nidle_states; i++)
+		same = same_idle_state(&a->idle_states[i], &b->idle_states[i]);
 	for (unsigned i = 0; same && i < a->nlevels; i++)
 		same = a->levels[i].freq_khz == b->levels[i].freq_khz &&
 		       a->levels[i].run_mw == b->levels[i].run_mw &&
@@ -208,6 +221,8 @@ static const char *key_needing_restart(const struct daemon *d, const struct conf
 		return "backend";
 	if (config->scheduling != d->config.scheduling)
 		return "scheduling";
+	if (config->model.scheduler.sleeps != d->model.scheduler.sleeps)
+		return "sleep";
 	if (config->processor_auto != d->config.processor_auto)
 		return "processor";
 

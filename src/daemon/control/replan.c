@@ -6,10 +6,12 @@
 #include "analysis/fair_server.h"
 #include "analysis/modes.h"
 #include "analysis/planner.h"
+#include "analysis/sleep_plan.h"
 #include "base/log.h"
 #include "core/policy/policy.h"
 #include "daemon/control/enforcement.h"
 #include "daemon/control/governors.h"
+#include "daemon/control/idle_limits.h"
 #include "daemon/control/registry.h"
 #include "daemon/control/repartition.h"
 #include "daemon/control/replan.h"
@@ -219,6 +221,14 @@ static void avoid_moving_tasks(struct plan_version *version, const struct model 
 	}
 }
 
+static bool has_attached_kernel_task(void)
+{
+	for (unsigned i = 0; current && i < current->plan->ntasks; i++)
+		if (plan_kernel_dispatches(current->plan, i) && registry_entry(i)->peer)
+			return true;
+	return false;
+}
+
 static struct plan_version *make_version(const struct daemon *d, enum change change)
 {
 	size_t size = d->model.ntasks * sizeof(struct task);
@@ -252,6 +262,9 @@ static struct plan_version *make_version(const struct daemon *d, enum change cha
 		model.scheduler.placement = PLACEMENT_PARTITIONED;
 		try_instead(version, &model);
 	}
+
+	/* A move would undo what avoid_moving_tasks() has done for the kernel's tasks. */
+	version->plan = sleep_plan(&model, version->plan, !has_attached_kernel_task());
 	return version;
 }
 
@@ -281,6 +294,8 @@ static void propose(struct daemon *d, struct plan_version *version)
 
 	governors_follow_plans(d, plans, ARRAY_SIZE(plans));
 	enforcement_follow_plans(d, plans, ARRAY_SIZE(plans));
+	if (idle_limits_are_wanted())
+		idle_limits_follow_plans(d, plans, ARRAY_SIZE(plans));
 	replan_settle(dispatcher_propose(d->dispatcher, version->plan, at_once));
 	free_version(proposed);
 	proposed = version;

@@ -1,25 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <unistd.h>
-
+#include "daemon/control/settings.h"
 #include "analysis/fair_server.h"
 #include "base/clock.h"
-#include "base/format.h"
 #include "base/log.h"
 #include "daemon/control/enforcement.h"
 #include "daemon/control/governors.h"
+#include "daemon/control/idle_limits.h"
 #include "daemon/control/peer.h"
 #include "daemon/control/replan.h"
-#include "daemon/control/settings.h"
 #include "platform/fair_server.h"
-#include "platform/idle.h"
 
 static nsec_t last_attached_ns; /* when a task was last seen to be attached */
-
-static struct {
-	int fd;		 /* the kernel keeps the limit while this is open */
-	nsec_t limit_ns; /* 0 while no limit is wanted */
-	struct error trouble;
-} idle = { .fd = -1 };
 
 static struct {
 	struct fair_server server; /* as it was when the first task came */
@@ -27,42 +18,9 @@ static struct {
 	bool is_aside;
 } fair;
 
-struct settings_status settings_status(void)
+bool settings_fair_server_is_aside(void)
 {
-	return (struct settings_status){ idle.fd >= 0 ? idle.limit_ns : NEVER, idle.trouble.text,
-					 fair.is_aside };
-}
-
-void settings_drop_idle_limit(void)
-{
-	if (idle.fd >= 0)
-		close(idle.fd);
-	idle.fd = -1;
-	idle.limit_ns = 0;
-	idle.trouble.text[0] = '\0';
-}
-
-static void limit_idle_states(struct daemon *d)
-{
-	nsec_t limit_ns = survey_idle_limit_ns(backend_survey(d->backend), &d->model.platform);
-	struct error err;
-
-	if (limit_ns == idle.limit_ns)
-		return;
-
-	int fd = idle_request_limit(limit_ns, &err);
-
-	settings_drop_idle_limit();
-	idle.fd = fd;
-	idle.limit_ns = limit_ns;
-
-	/* A failure matters only on a machine that has an idle state slower than the limit. */
-	if (fd >= 0 || idle_longest_exit_ns(NEVER) <= limit_ns)
-		return;
-	error_format(&idle.trouble, 0,
-		     "an idle CPU may take %s to wake, more than the overhead allows: %s",
-		     DURATION(idle_longest_exit_ns(NEVER)), err.text);
-	log_warning("idle", "%s", idle.trouble.text);
+	return fair.is_aside;
 }
 
 static void restore_fair_server(struct daemon *d)
@@ -132,13 +90,13 @@ bool settings_follow_tasks(struct daemon *d)
 
 	if (peer_count_with_task()) {
 		last_attached_ns = clock_now();
-		if (!idle.limit_ns)
+		if (!idle_limits_are_wanted())
 			fair.server = fair_server_read(&d->model.platform);
-		limit_idle_states(d);
+		idle_limits_follow_plans(d, plans, ARRAY_SIZE(plans));
 		set_fair_server_aside(d);
-	} else if (idle.limit_ns && clock_now() - last_attached_ns >= STANDBY_NS) {
-		settings_drop_idle_limit();
+	} else if (idle_limits_are_wanted() && clock_now() - last_attached_ns >= STANDBY_NS) {
+		idle_limits_drop(d);
 		restore_fair_server(d);
 	}
-	return holds_any || idle.limit_ns;
+	return holds_any || idle_limits_are_wanted();
 }

@@ -159,6 +159,11 @@ void dispatcher_stop(struct dispatcher *d)
 	free(d);
 }
 
+int dispatcher_get_affinity(const struct dispatcher *d, cpu_set_t *cpus)
+{
+	return -pthread_getaffinity_np(d->thread, sizeof(*cpus), cpus);
+}
+
 int dispatcher_notice_fd(const struct dispatcher *d)
 {
 	return d->loop.notices.fd;

@@ -10,6 +10,8 @@
  */
 #pragma once
 
+#include <sched.h>
+
 #include "base/error.h"
 #include "config/config.h"
 #include "core/plan.h"
@@ -118,6 +120,9 @@ int dispatcher_start(const struct dispatcher_setup *setup, struct dispatcher **d
 
 /* Ends the thread and frees it. Every worker must be unbound. NULL is fine. */
 void dispatcher_stop(struct dispatcher *d);
+
+/* The CPUs on which the dispatcher may run now. Returns 0 or -errno, and never waits. */
+int dispatcher_get_affinity(const struct dispatcher *d, cpu_set_t *cpus);
 
 /* Readable while there are notices, which dispatcher_take_notices() returns and clears. */
 int dispatcher_notice_fd(const struct dispatcher *d);

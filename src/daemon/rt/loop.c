@@ -66,6 +66,7 @@ bool loop_init(struct loop *l, const struct dispatcher_setup *setup)
 	    !timer_heap_init(&l->jobs.completions, MAX_TASKS) ||
 	    !timer_heap_init(&l->kernel_jobs.steps, MAX_TASKS))
 		return false;
+	sleep_stats_follow_plan(&l->recorder.stats->sleep, ctx->plan);
 	jobs_take_events(&l->jobs, engine_start(ctx->engine));
 	kernel_speeds_follow_plan(&l->kernel_speeds);
 	return true;
@@ -148,6 +149,7 @@ static nsec_t decide(struct loop *l)
 		if (ctx->plan != engine_plan(ctx->engine)) {
 			ctx->plan = engine_plan(ctx->engine);
 			ctx->proposal = NULL;
+			sleep_stats_follow_plan(&l->recorder.stats->sleep, ctx->plan);
 			context_notify(ctx, NOTICE_PLAN);
 			handover_follow_plan(&l->handover);
 			continue;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Files under /sys whose values are recorded before they change, and put back afterwards: a
- * governor's tunables, and the fair server's runtime. docs/restoring.md has the record's format.
+ * governor's tunables, the fair server's runtime, and a CPU's limit on idle states.
+ * docs/restoring.md has the record's format.
  */
 #pragma once
 

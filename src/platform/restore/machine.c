@@ -11,6 +11,7 @@
 #include "config/cpulist.h"
 #include "platform/fair_server.h"
 #include "platform/restore/features.h"
+#include "platform/restore/idle_limit.h"
 #include "platform/restore/machine.h"
 #include "platform/restore/record.h"
 #include "platform/restore/recover.h"
@@ -26,6 +27,7 @@
 struct machine {
 	struct statedir dir;
 	int workers_fd;
+	unsigned first_cpu;
 };
 
 static int in_state_dir(const char *state_dir,
@@ -94,6 +96,7 @@ static int take_cpus(struct machine *m, const cpu_set_t *cpus, unsigned first, s
 	ret = lock_cpus(&m->dir, cpus, err);
 	if (ret < 0)
 		return ret;
+	m->first_cpu = first;
 	m->workers_fd = workerfile_create(m->dir.fd, first, err);
 	return m->workers_fd < 0 ? m->workers_fd : 0;
 }
@@ -287,6 +290,30 @@ int machine_restore_fair_server(struct machine *machine, const cpu_set_t *cpus, 
 	if (ret < 0)
 		return ret;
 	ret = recover_fair_server(&machine->dir, &state, cpus, err);
+	statedir_leave(&machine->dir);
+	return ret;
+}
+
+int machine_limit_idle_states(struct machine *machine, const cpu_set_t *cpus, nsec_t limit_ns,
+			      struct error *err)
+{
+	int ret = statedir_enter(&machine->dir, err);
+
+	if (ret < 0)
+		return ret;
+	ret = idle_limit_take(&machine->dir, machine->first_cpu, cpus, limit_ns, err);
+	statedir_leave(&machine->dir);
+	return ret;
+}
+
+int machine_restore_idle_limits(struct machine *machine, struct error *err)
+{
+	struct state state;
+	int ret = enter_and_load(&machine->dir, &state, err);
+
+	if (ret < 0)
+		return ret;
+	ret = recover_idle_limits(&machine->dir, &state, machine->first_cpu, err);
 	statedir_leave(&machine->dir);
 	return ret;
 }

@@ -51,6 +51,14 @@ int machine_set_fair_server_aside(struct machine *machine, const cpu_set_t *cpus
 int machine_restore_fair_server(struct machine *machine, const cpu_set_t *cpus, struct error *err);
 
 /*
+ * The first records the PM QoS limits of @cpus, which need not be managed, and lowers them to
+ * @limit_ns: -EBUSY if another daemon has set one. The second undoes that, also after a failure.
+ */
+int machine_limit_idle_states(struct machine *machine, const cpu_set_t *cpus, nsec_t limit_ns,
+			      struct error *err);
+int machine_restore_idle_limits(struct machine *machine, struct error *err);
+
+/*
  * Turns the scheduler feature HRTICK_DL on, unless it is. Daemons share that setting, and the last
  * to let go of it puts it back.
  */

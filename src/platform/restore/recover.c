@@ -6,11 +6,14 @@
 #include "platform/fair_server.h"
 #include "platform/restore/attribute.h"
 #include "platform/restore/features.h"
+#include "platform/restore/idle_limit.h"
 #include "platform/restore/record.h"
 #include "platform/restore/recover.h"
 #include "platform/restore/workerfile.h"
 #include "platform/rtlimit.h"
 #include "platform/sysfs.h"
+
+#define TUNABLES_PART "/cpufreq/"
 
 /* The first failure of steps that must all be tried. */
 struct outcome {
@@ -51,7 +54,7 @@ int recover_workers(const struct statedir *dir, struct error *err)
 /* Which recorded settings are to be put back. */
 struct selection {
 	const cpu_set_t *cpus; /* those of these CPUs; NULL for all that no other daemon holds */
-	const char *folder;    /* of the attributes, only those below this path */
+	const char *part;      /* of the attributes, only those whose path contains this */
 };
 
 static const struct selection all_unheld = { NULL, "/" };
@@ -62,15 +65,15 @@ static bool is_selected(const struct statedir *dir, const struct selection *whic
 			   : !statedir_held(dir, LOCK_CPU + cpu, NULL);
 }
 
-static bool is_in(const struct attribute *attribute, const char *folder)
+static bool is_in(const struct attribute *attribute, const char *part)
 {
-	return !strncmp(attribute->path, folder, strlen(folder));
+	return strstr(attribute->path, part) != NULL;
 }
 
 /* A tunable exists only once its governor is back. */
 static bool awaits_governor(const struct state *state, const struct attribute *attribute)
 {
-	for (unsigned i = 0; is_in(attribute, CPU_DIR) && i < state->ngovernors; i++)
+	for (unsigned i = 0; is_in(attribute, TUNABLES_PART) && i < state->ngovernors; i++)
 		if (state->governors[i].cpu == attribute->cpu)
 			return true;
 	return false;
@@ -88,7 +91,7 @@ static void restore_attributes(const struct statedir *dir, const struct state *s
 
 		for (unsigned i = 0; i < list.count; i++) {
 			const struct attribute *attribute = &list.items[i];
-			bool is_due = is_in(attribute, which->folder) &&
+			bool is_due = is_in(attribute, which->part) &&
 				      is_selected(dir, which, attribute->cpu) &&
 				      !awaits_governor(state, attribute);
 			int ret = is_due ? attribute_restore(attribute, &out->latest) : 0;
@@ -179,7 +182,7 @@ int recover_governor(const struct statedir *dir, struct state *state, const cpu_
 {
 	struct outcome out = { .first = err };
 
-	restore_governors(dir, state, &(struct selection){ related, CPU_DIR }, &out);
+	restore_governors(dir, state, &(struct selection){ related, TUNABLES_PART }, &out);
 	return out.ret;
 }
 
@@ -189,5 +192,17 @@ int recover_fair_server(const struct statedir *dir, const struct state *state,
 	struct outcome out = { .first = err };
 
 	restore_attributes(dir, state, &(struct selection){ cpus, FAIR_SERVER_DIR }, &out);
+	return out.ret;
+}
+
+int recover_idle_limits(const struct statedir *dir, const struct state *state, unsigned holder,
+			struct error *err)
+{
+	struct outcome out = { .first = err };
+	cpu_set_t cpus;
+
+	CPU_ZERO(&cpus);
+	CPU_SET(holder, &cpus);
+	restore_attributes(dir, state, &(struct selection){ &cpus, IDLE_LIMIT_NAME }, &out);
 	return out.ret;
 }

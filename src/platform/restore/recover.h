@@ -27,3 +27,7 @@ int recover_governor(const struct statedir *dir, struct state *state, const cpu_
 		     struct error *err);
 int recover_fair_server(const struct statedir *dir, const struct state *state,
 			const cpu_set_t *cpus, struct error *err);
+
+/* Puts back the limits on idle states that are recorded under the CPU @holder. */
+int recover_idle_limits(const struct statedir *dir, const struct state *state, unsigned holder,
+			struct error *err);

@@ -49,9 +49,7 @@ void power_from_model(struct processor *type, const struct processor *model)
 		type->levels[i].run_mw = at.run_mw;
 		type->levels[i].idle_mw = at.idle_mw;
 	}
-	type->nidle_states = model->nidle_states;
-	memcpy(type->idle_states, model->idle_states, sizeof(type->idle_states));
-	type->sleep_power_assumed = model->sleep_power_assumed;
+	processor_copy_idle_states(type, model);
 }
 
 static int compare_levels(const void *a, const void *b)

@@ -42,6 +42,7 @@ void survey_set_overhead(const struct survey *survey, const struct config *confi
 	if (config->overhead_auto)
 		platform->overhead_ns = idle_add_exits(platform->overhead_ns,
 						       switch_within_overhead(survey, platform));
+	platform->idle_limit_ns = survey_idle_limit_ns(survey, platform);
 }
 
 nsec_t survey_idle_limit_ns(const struct survey *survey, const struct platform *platform)
@@ -49,11 +50,31 @@ nsec_t survey_idle_limit_ns(const struct survey *survey, const struct platform *
 	return idle_limit_ns(platform->overhead_ns, switch_within_overhead(survey, platform));
 }
 
+/* An emulated model keeps its own idle states, if it has any. */
+static void read_idle_states(struct survey *s)
+{
+	struct platform *p = &s->topology.platform;
+	bool is_known[MAX_CORE_TYPES] = { false };
+
+	if (!s->has_cpufreq && platform_has_idle_states(p))
+		return;
+	for (const struct platform_cpu *cpu = p->cpus; cpu < p->cpus + p->ncpus; cpu++) {
+		if (!is_known[cpu->type])
+			idle_read_states(cpu->id, &p->types[cpu->type]);
+		is_known[cpu->type] = true;
+	}
+}
+
 /* An overhead of 0 stands for the paper's ideal machine, which has no fair server either. */
 static void count_kernel_costs(struct survey *s, const struct config *config)
 {
 	struct platform *p = &s->topology.platform;
+	cpu_set_t managed;
 
+	cpulist_of_platform(p, &managed);
+	CPU_AND(&managed, &managed, &s->allowed);
+	p->has_unmanaged_cpu = !CPU_EQUAL(&managed, &s->allowed);
+	read_idle_states(s);
 	survey_set_overhead(s, config, p);
 	if (p->overhead_ns && config->scheduling != SCHEDULING_NONE &&
 	    !fair_server_can_be_set_aside(p))
