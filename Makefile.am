@@ -48,6 +48,7 @@ include src/platform/local.mk
 include src/daemon/local.mk
 include src/sim/local.mk
 include src/report/local.mk
+include src/adopt/local.mk
 include src/cli/local.mk
 include etc/local.mk
 include systemd/local.mk

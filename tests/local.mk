@@ -16,6 +16,7 @@ include tests/platform/local.mk
 include tests/control/local.mk
 include tests/report/local.mk
 include tests/daemon/local.mk
+include tests/adopt/local.mk
 include tests/live/local.mk
 include tests/vm/local.mk
 include tests/fuzz/local.mk

@@ -1,13 +1,16 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-2.0-only
 # The daemon's latency, CPU time, wake-ups and memory. It needs root and a quiet machine.
-# Usage: run.sh [latency|load|kernel-periodic|kernel-sporadic|kernel-cpu|kernel-misses]...
+# Usage: run.sh [latency|load|kernel-periodic|kernel-sporadic|kernel-cpu|kernel-misses|programs]...
 
 # The stall meter's interrupts would keep idle CPUs from sleeping.
 unmetered=yes
-LIVE_LIMIT_SEC=${LIVE_LIMIT_SEC:-400}
+LIVE_LIMIT_SEC=${LIVE_LIMIT_SEC:-700}
 # shellcheck source=tests/live/lib.sh
 source "${top_srcdir:?}/tests/live/lib.sh"
+
+# shellcheck source=tests/live/workloads.sh
+source "$top_srcdir/tests/live/workloads.sh"
 
 need_root
 need_two_cpus
@@ -35,6 +38,21 @@ scheduled() {
 
 dispatcher_faults() {
 	awk '$2 == "(morad-dispatch)" { print $10 + $12 }' "/proc/$daemon/task/"*/stat
+}
+
+# compare_program WORKLOAD: its late cycles in five runs of 4 s each, alone and under mora exec in turn.
+compare_program() {
+	local alone=0 adopted=0 unpinned=(taskset -c "$all_cpus")
+	"prepare_$1" 4
+	"${unpinned[@]}" mora profile -- "${command[@]}" >program.ini 2>program.log
+	for _ in 1 2 3 4 5; do
+		"${unpinned[@]}" "${command[@]}" >program.log 2>&1
+		alone=$((alone + $("count_$1" program.log)))
+		"${unpinned[@]}" mora exec program.ini -- "${command[@]}" >program.log 2>&1
+		expect_text program.log ' as task '
+		adopted=$((adopted + $("count_$1" program.log)))
+	done
+	echo "$1: $alone late cycles alone, $adopted under mora exec"
 }
 
 # measure NAME DISPATCH: runs the benchmark NAME of the program, with a daemon on ./mora.ini.
@@ -110,7 +128,7 @@ load() {
 	stop_daemon
 }
 
-(($#)) || set -- latency load kernel-{periodic,sporadic,cpu,misses}
+(($#)) || set -- latency load kernel-{periodic,sporadic,cpu,misses} programs
 for name; do
 	case $name in
 	latency)
@@ -138,6 +156,11 @@ for name; do
 		# Like a plain loop, a late one is to run every job that it owes.
 		printf '[limits]\nbacklog = 1000\n' >>mora.ini
 		measure "$name" kernel
+		;;
+	programs)
+		for workload in "${workloads[@]}"; do
+			compare_program "$workload"
+		done
 		;;
 	*) fail "there is no benchmark $name" ;;
 	esac

@@ -14,6 +14,14 @@
 
 static const char least_energy[] = "it is expected to use the least energy, overhead included";
 
+bool modes_need_kernel(const struct model *model)
+{
+	for (unsigned i = 0; i < model->ntasks; i++)
+		if (model_needs_kernel(model, i))
+			return true;
+	return false;
+}
+
 bool modes_allow(const struct model *model, enum cluster_mode mode)
 {
 	const struct scheduler *s = &model->scheduler;
@@ -27,28 +35,29 @@ bool modes_allow(const struct model *model, enum cluster_mode mode)
 		return model->platform.switch_ns > 0;
 
 	/* Without overhead the daemon can do all that the kernel can. */
-	return s->dispatch == DISPATCH_AUTO && s->priority == PRIORITY_EDF &&
-	       model->platform.overhead_ns > 0 &&
-	       (s->placement != PLACEMENT_GLOBAL || model->platform.ncpus == 1);
+	return model_allows_kernel(model) &&
+	       (model->platform.overhead_ns > 0 || modes_need_kernel(model));
 }
 
 unsigned modes_count_kernel_cpus(const struct model *model)
 {
 	struct plan_cluster c = { 0 };
 	double density = 0;
+	bool all_need_kernel = true;
 
 	cost_set_mode(&c, &model->platform, CLUSTER_KERNEL);
 	for (unsigned i = 0; i < model->ntasks; i++) {
 		const struct task *t = &model->tasks[i];
 
-		if (!task_present(t) || !placement_is_short(model, i))
+		all_need_kernel &= !task_present(t) || model_needs_kernel(model, i);
+		if (!task_present(t) || !placement_wants_kernel(model, i))
 			continue;
 
 		struct timing timing = cost_timing_alone(&c, t);
 
 		density += (double)timing.cost_ns / (double)timing.deadline_ns;
 	}
-	return (unsigned)fmin(ceil(density), MAX_CPUS);
+	return all_need_kernel ? MAX_CPUS : (unsigned)fmin(ceil(density), MAX_CPUS);
 }
 
 /* Makes the draft's plan a copy of @best in which @cluster has @mode. Returns whether that fits. */
@@ -131,11 +140,22 @@ void modes_choose(struct draft *d, struct plan *best, int64_t steps, unsigned sp
 	d->set.steps = left;
 }
 
-static const char *reason_for(const struct model *model, const struct plan *plan,
-			      enum cluster_mode mode)
+static bool has_adopted_thread(const struct model *model, const struct plan *plan, unsigned cluster)
 {
+	for (unsigned i = 0; i < plan->ntasks; i++)
+		if (plan->tasks[i].cluster == (int)cluster && model_needs_kernel(model, i))
+			return true;
+	return false;
+}
+
+static const char *reason_for(const struct model *model, const struct plan *plan, unsigned cluster)
+{
+	enum cluster_mode mode = plan->clusters[cluster].mode;
+
 	if (model->scheduler.dispatch == DISPATCH_KERNEL)
 		return "the ini file asks for it";
+	if (has_adopted_thread(model, plan, cluster))
+		return "the thread of an unchanged program wakes by itself";
 	if (mode == CLUSTER_KERNEL)
 		return "the daemon's overhead does not fit these tasks";
 	if (mode == CLUSTER_STEADY)
@@ -181,7 +201,7 @@ void modes_finish(const struct model *model, struct plan *plan)
 		struct plan_cluster *c = &plan->clusters[i];
 
 		if (!c->mode_reason)
-			c->mode_reason = reason_for(model, plan, c->mode);
+			c->mode_reason = reason_for(model, plan, i);
 		if (c->mode == CLUSTER_KERNEL)
 			set_kernel_budgets(&model->platform, plan, i);
 	}

@@ -7,7 +7,10 @@
 /* Whether the settings allow a cluster to have @mode. The kernel dispatches single CPUs only. */
 bool modes_allow(const struct model *model, enum cluster_mode mode);
 
-/* How many CPUs the tasks that are too short for the daemon would fill under kernel dispatch. */
+/* Whether some task can run only under kernel dispatch. */
+bool modes_need_kernel(const struct model *model);
+
+/* How many CPUs to give to the tasks that are better left to the kernel, or must be. */
 unsigned modes_count_kernel_cpus(const struct model *model);
 
 /*

@@ -22,11 +22,13 @@ struct packing {
 	struct power_curve curves[MAX_CORE_TYPES];
 };
 
-bool placement_is_short(const struct model *model, unsigned task)
+bool placement_wants_kernel(const struct model *model, unsigned task)
 {
 	const struct task *t = &model->tasks[task];
 	nsec_t overheads_ns = 2 * platform_steady_overhead(&model->platform);
 
+	if (model_needs_kernel(model, task))
+		return true;
 	return overheads_ns > t->wcet_ns &&
 	       overheads_ns > task_budget_timing(t).deadline_ns / SHORT_TASK_DIVISOR;
 }
@@ -175,12 +177,14 @@ static int choose_cluster(struct packing *pk, unsigned task)
 {
 	const struct plan *plan = pk->draft->plan;
 	bool is_mixed = pk->draft->nkernel > 0 && pk->draft->nkernel < plan->nclusters;
-	bool wants_kernel = placement_is_short(pk->draft->model, task);
+	bool wants_kernel = placement_wants_kernel(pk->draft->model, task);
 	double scores[MAX_CPUS];
 
 	for (unsigned c = 0; c < plan->nclusters; c++) {
 		struct load load = load_with(pk, c, task);
-		bool open = pk->failed || may_fit(pk, c, &load);
+		bool open = (pk->failed || may_fit(pk, c, &load)) &&
+			    (plan->clusters[c].mode == CLUSTER_KERNEL ||
+			     !model_needs_kernel(pk->draft->model, task));
 
 		scores[c] = open ? score_of(pk, c, &load) : INFINITY;
 		if (is_mixed && wants_kernel != (plan->clusters[c].mode == CLUSTER_KERNEL))

@@ -11,8 +11,8 @@ enum fit {
 	FIT_FIRST,    /* the first, which packs the tasks tightly */
 };
 
-/* Whether the daemon's overhead would be most of what @task costs, so that it wants the kernel. */
-bool placement_is_short(const struct model *model, unsigned task);
+/* Whether @task needs kernel dispatch, or the daemon's overhead would be most of what it costs. */
+bool placement_wants_kernel(const struct model *model, unsigned task);
 
 /* Makes a cluster of each type's online CPUs, or of each online CPU, with no task in any. */
 void placement_form_clusters(struct draft *d, enum placement placement);

@@ -375,10 +375,10 @@ static void choose_modes_and_cpus(struct search *s, int64_t steps)
 static void try_modes(struct search *s)
 {
 	const struct model *model = s->draft.model;
+	enum cluster_mode first = modes_need_kernel(model) ? CLUSTER_KERNEL : CLUSTER_SWITCHING;
 	bool tries_on = true;
 
-	for (enum cluster_mode mode = CLUSTER_SWITCHING; tries_on && mode < CLUSTER_KERNEL;
-	     mode++) {
+	for (enum cluster_mode mode = first; tries_on && mode < CLUSTER_KERNEL; mode++) {
 		if (modes_allow(model, mode)) {
 			try_daemon(s, mode);
 			tries_on = !s->best->admitted && !model->scheduler.runs_unadmitted;

@@ -127,9 +127,20 @@ void speed_set(struct draft *d, unsigned cluster, struct offline_speed speed)
 	}
 }
 
+static bool gathered_need_kernel(const struct draft *d)
+{
+	for (unsigned i = 0; i < d->set.ntasks; i++)
+		if (model_needs_kernel(d->model, d->members[i]))
+			return true;
+	return false;
+}
+
 struct offline_speed speed_test(struct draft *d, unsigned cluster)
 {
 	gather(d, cluster);
+	if (d->plan->clusters[cluster].mode != CLUSTER_KERNEL && gathered_need_kernel(d))
+		return (struct offline_speed){ .khz = speed_ceiling_khz(d, cluster),
+					       .result.verdict = VERDICT_REFUSED };
 
 	struct offline_speed speed = test_at(d, cluster, speed_ceiling_khz(d, cluster), TESTS_ALL);
 	const struct plan_cluster *c = &d->plan->clusters[cluster];

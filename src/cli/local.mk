@@ -13,6 +13,10 @@ mora_SOURCES += \
 	src/cli/compare_client.c src/cli/compare_client.h \
 	src/cli/compare_energy.c src/cli/compare_energy.h \
 	src/cli/compare_run.c src/cli/compare_run.h \
+	src/cli/command.c src/cli/command.h \
+	src/cli/exec.c \
+	src/cli/exec_report.c src/cli/exec_report.h \
+	src/cli/exec_threads.c src/cli/exec_threads.h \
 	src/cli/experiment.c \
 	src/cli/experiment_figure.c src/cli/experiment_figure.h \
 	src/cli/experiment_table.c src/cli/experiment_table.h \
@@ -22,6 +26,7 @@ mora_SOURCES += \
 	src/cli/outfile.c src/cli/outfile.h \
 	src/cli/private_daemon.c src/cli/private_daemon.h \
 	src/cli/profile.c \
+	src/cli/profile_threads.c src/cli/profile_threads.h \
 	src/cli/remote.c src/cli/remote.h \
 	src/cli/run.c \
 	src/cli/run_client.c src/cli/run_client.h \

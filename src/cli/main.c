@@ -4,7 +4,7 @@
 
 #include "cli/cli.h"
 
-static const struct command {
+static const struct subcommand {
 	const char *name;
 	int (*run)(int argc, char **argv);
 	const char *summary;
@@ -12,6 +12,7 @@ static const struct command {
 	{ "check", cmd_check, "say whether a task set is admitted, and why" },
 	{ "simulate", cmd_simulate, "run a task set in virtual time" },
 	{ "run", cmd_run, "run a task set live, on a private daemon" },
+	{ "exec", cmd_exec, "run an unchanged program, with its threads as tasks" },
 	{ "status", cmd_status, "show a running daemon" },
 	{ "top", cmd_top, "watch a running daemon" },
 	{ "trace", cmd_trace, "save a daemon's recent decisions" },

@@ -137,12 +137,21 @@ enum status private_daemon_start(struct private_daemon *daemon, const char *conf
 	return STATUS_FAULT;
 }
 
+void private_daemon_note_exit(struct private_daemon *daemon, pid_t pid, int wait_status)
+{
+	if (pid != daemon->pid)
+		return;
+	daemon->pid = 0;
+	daemon->wait_status = wait_status;
+}
+
 enum status private_daemon_stop(struct private_daemon *daemon)
 {
-	int wait_status = 0;
-
-	kill(daemon->pid, SIGTERM);
-	TEMP_FAILURE_RETRY(waitpid(daemon->pid, &wait_status, 0));
+	if (daemon->pid) {
+		daemon->wait_status = 0;
+		kill(daemon->pid, SIGTERM);
+		TEMP_FAILURE_RETRY(waitpid(daemon->pid, &daemon->wait_status, 0));
+	}
 	remove_socket(daemon);
-	return status_of(wait_status);
+	return status_of(daemon->wait_status);
 }

@@ -8,7 +8,8 @@
 #include "base/error.h"
 
 struct private_daemon {
-	pid_t pid;
+	pid_t pid; /* 0 once private_daemon_note_exit() has seen its end */
+	int wait_status;
 	char socket[sizeof(((struct sockaddr_un *)0)->sun_path)];
 };
 
@@ -19,6 +20,9 @@ struct private_daemon {
  */
 enum status private_daemon_start(struct private_daemon *daemon, const char *config_path,
 				 const char *const arguments[]);
+
+/* For a caller that waits for any child: tells that @pid has ended, which may be the daemon. */
+void private_daemon_note_exit(struct private_daemon *daemon, pid_t pid, int wait_status);
 
 /* Returns once the daemon has restored the machine and exited. */
 enum status private_daemon_stop(struct private_daemon *daemon);

@@ -2,16 +2,16 @@
 /* mora profile: measures the work of an application's tasks, and proposes an ini file. */
 #include <inttypes.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
+#include "analysis/planner.h"
 #include "base/format.h"
 #include "cli/cli.h"
+#include "cli/command.h"
 #include "cli/options.h"
-#include "cli/private_daemon.h"
+#include "cli/profile_threads.h"
 #include "cli/remote.h"
 #include "config/decode.h"
 #include "report/field.h"
@@ -23,6 +23,8 @@ static const char usage[] =
 	"Measure each task's jobs, and print an ini file with its wcet, jitter and suspension.\n\n"
 	"The first form runs COMMAND on a private daemon, at top speed, until it ends or is\n"
 	"interrupted; its output goes to standard error. The tasks of FILE need no wcet.\n"
+	"For a program that does not use the library, it finds the real-time threads and their\n"
+	"periods, and prints the file for 'mora exec'.\n"
 	"The second asks a running daemon, which should be started as 'morad --profile'.\n";
 
 #define DEFAULT_MARGIN 0.2
@@ -66,89 +68,58 @@ static int parse_margin(char *text, void *margin, struct error *err)
 	return 0;
 }
 
-/* Starts @command with its standard output on standard error. Returns 0 or a positive errno. */
-static int spawn(char **command, const sigset_t *mask, pid_t *pid)
+/* Returns whether the command has failed without having been interrupted. */
+static bool tell_failure(const struct command *command)
 {
-	posix_spawn_file_actions_t actions;
-	posix_spawnattr_t attributes;
+	const char *name = command->argv[0];
+	int status = command->wait_status;
 
-	posix_spawn_file_actions_init(&actions);
-	posix_spawnattr_init(&attributes);
-	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-	posix_spawnattr_setsigmask(&attributes, mask);
-
-	int ret = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-
-	if (ret == 0)
-		ret = posix_spawnp(pid, command[0], &actions, &attributes, command, environ);
-	posix_spawnattr_destroy(&attributes);
-	posix_spawn_file_actions_destroy(&actions);
-	return ret;
+	if (WIFSIGNALED(status) && !command->was_interrupted)
+		cli_warn("%s was killed by a signal: %s", name, strsignal(WTERMSIG(status)));
+	else if (WIFEXITED(status) && WEXITSTATUS(status) != 0)
+		cli_warn("%s exited with status %d", name, WEXITSTATUS(status));
+	return status != 0 && !command->was_interrupted;
 }
 
-/*
- * Waits for the command, and passes stop signals on to it: mora stays, to report the work so far.
- * Returns whether the command failed without having been interrupted.
- */
-static bool await_command(const char *name, pid_t pid, const sigset_t *signals)
+/* A signal ends only the command: mora stays, to report the work so far. */
+static enum status run_command(struct command *command, json_t **status, bool *failed)
 {
-	bool interrupted = false;
-	int wait_status = 0;
-	siginfo_t info;
-
-	while (waitpid(pid, &wait_status, WNOHANG) == 0) {
-		if (sigwaitinfo(signals, &info) < 0 || info.si_signo == SIGCHLD)
-			continue;
-		interrupted = true;
-		if (info.si_code != SI_KERNEL || info.si_signo == SIGHUP)
-			kill(pid, info.si_signo); /* Ctrl-C has reached the command already. */
-	}
-	if (WIFSIGNALED(wait_status) && !interrupted)
-		cli_warn("%s was killed by a signal: %s", name, strsignal(WTERMSIG(wait_status)));
-	else if (WIFEXITED(wait_status) && WEXITSTATUS(wait_status) != 0)
-		cli_warn("%s exited with status %d", name, WEXITSTATUS(wait_status));
-	return wait_status != 0 && !interrupted;
-}
-
-static enum status run_command(char **command, const char *socket, bool *failed)
-{
-	static const int awaited[] = { SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM };
-	sigset_t signals, before;
-	pid_t pid;
+	const char *socket = command->daemon->socket;
+	struct profile_threads threads;
+	struct error err;
 
 	if (setenv("MORA_SOCKET", socket, 1) < 0)
 		return cli_out_of_memory();
+	profile_threads_open(&threads);
 
-	/* The signals stay blocked, since little is left to do after the command. */
-	sigemptyset(&signals);
-	for (size_t i = 0; i < ARRAY_SIZE(awaited); i++)
-		sigaddset(&signals, awaited[i]);
-	sigprocmask(SIG_BLOCK, &signals, &before);
+	enum status result = command_start(command);
 
-	int ret = spawn(command, &before, &pid);
-
-	if (ret != 0)
-		return cli_fail(STATUS_BAD_INPUT, "cannot run %s: %s", command[0], strerror(ret));
-	*failed = await_command(command[0], pid, &signals);
-	return STATUS_OK;
+	while (result == STATUS_OK && !command->has_ended)
+		command_wait(command, threads.program.fd, profile_threads_update(&threads));
+	if (result == STATUS_OK) {
+		*failed = tell_failure(command);
+		result = cli_status(remote_status(socket, status, &err), &err);
+	}
+	if (result == STATUS_OK && !profile_threads_add_tasks(&threads, *status))
+		result = cli_out_of_memory();
+	profile_threads_close(&threads);
+	return result;
 }
 
-static enum status observe(const char *path, char **command, json_t **status, bool *failed)
+static enum status observe(const char *path, char **argv, json_t **status, bool *failed)
 {
 	static const char *const arguments[] = { "--profile", NULL };
 	struct private_daemon daemon;
-	struct error err;
+	struct command command = { .argv = argv, .output_to_stderr = true, .daemon = &daemon };
 
-	/* A parent may have left SIGCHLD ignored, and await_command() would then never get it. */
+	/* A parent may have left SIGCHLD ignored, and no child could then be waited for. */
 	signal(SIGCHLD, SIG_DFL);
 
 	enum status result = private_daemon_start(&daemon, path, arguments);
 
 	if (result != STATUS_OK)
 		return result;
-	result = run_command(command, daemon.socket, failed);
-	if (result == STATUS_OK)
-		result = cli_status(remote_status(daemon.socket, status, &err), &err);
+	result = run_command(&command, status, failed);
 
 	enum status stopped = private_daemon_stop(&daemon);
 
@@ -200,11 +171,87 @@ static enum status check_samples(const struct profile *profile)
 	return result;
 }
 
-static enum status report(const json_t *status, struct profile_options options,
+/* Whether a daemon with the settings of @config admits the tasks. True if memory is short. */
+static bool is_admitted(const struct config *config, const struct profile *profile)
+{
+	struct model model = config->model;
+	bool fits = true;
+
+	model.ntasks = 0;
+	model.tasks = calloc(profile->ntasks + 1, sizeof(*model.tasks));
+	for (size_t i = 0; model.tasks && i < profile->ntasks && i < MAX_TASKS; i++) {
+		const struct task *task = &profile->tasks[i].task;
+
+		fits &= task->wcet_ns <= min64(task->deadline_ns, task->period_ns);
+		model.tasks[model.ntasks++] = *task;
+	}
+
+	struct plan *plan = model.tasks && fits ? plan_make(&model) : NULL;
+
+	fits &= !plan || plan->admitted;
+	free(plan);
+	free(model.tasks);
+	return fits;
+}
+
+static bool adopts_threads(const struct profile *profile)
+{
+	for (size_t i = 0; i < profile->ntasks; i++)
+		if (profile->tasks[i].task.adopts_thread)
+			return true;
+	return false;
+}
+
+/*
+ * From outside, a stall of the machine looks like a long job, and so do the jobs that a late thread
+ * runs without a wait between them. If such jobs keep the tasks from being admitted, this returns
+ * a profile that leaves the fewest of them out; else NULL.
+ */
+static struct profile *soften(const json_t *status, const struct profile *hard, const char *path)
+{
+	static const double fractions[] = { 0.999, 0.99, 0.95 };
+	struct profile_options options = hard->options;
+	struct profile *soft = NULL;
+	struct config config;
+
+	if (options.fraction < 1 || !adopts_threads(hard) ||
+	    cli_load(&config, path ? path : "/dev/null", CONFIG_WCET_OPTIONAL | CONFIG_NO_WORK) !=
+		    STATUS_OK)
+		return NULL;
+	cli_adopt_machine(&config, true);
+
+	bool searches = !is_admitted(&config, hard);
+
+	for (size_t i = 0; searches && i < ARRAY_SIZE(fractions); i++) {
+		free(soft);
+		options.fraction = fractions[i];
+		soft = profile_create(status, options);
+		searches = soft && !is_admitted(&config, soft);
+	}
+	config_free(&config);
+	if (searches) {
+		cli_warn("this machine does not admit these tasks; 'mora check' says why");
+		free(soft);
+		return NULL;
+	}
+	if (soft)
+		cli_warn(
+			"this machine does not admit the tasks with their longest jobs, so each wcet covers %g%% of the jobs; 'mora doctor' shows whether the machine stalls",
+			100 * options.fraction);
+	return soft;
+}
+
+static enum status report(const json_t *status, struct profile_options options, const char *path,
 			  const char *ini_text, bool json)
 {
 	struct profile *profile = profile_create(status, options);
+	struct profile *soft = profile ? soften(status, profile, path) : NULL;
 	enum status result = STATUS_OK;
+
+	if (soft) {
+		free(profile);
+		profile = soft;
+	}
 
 	if (!profile)
 		return cli_out_of_memory();
@@ -219,21 +266,9 @@ static enum status report(const json_t *status, struct profile_options options,
 	return result;
 }
 
-/* Leaves in @argc what precedes "--", and returns what follows it, or NULL. */
-static char **split_command(int *argc, char **argv)
-{
-	for (int i = 1; i < *argc; i++) {
-		if (!strcmp(argv[i], "--")) {
-			*argc = i;
-			return &argv[i + 1];
-		}
-	}
-	return NULL;
-}
-
 int cmd_profile(int argc, char **argv)
 {
-	char **command = split_command(&argc, argv);
+	char **command = command_split(&argc, argv);
 	struct profile_options asked = { .margin = DEFAULT_MARGIN, .fraction = 1 };
 	const char *socket = NULL;
 	bool json = false, failed = false;
@@ -266,7 +301,7 @@ int cmd_profile(int argc, char **argv)
 
 	faults_print(&faults, stderr);
 	if (result == STATUS_OK)
-		result = report(status, asked, ini_text, json);
+		result = report(status, asked, path, ini_text, json);
 	faults_free(&faults);
 	free(ini_text);
 	if (failed && !path && field_int(status, "jobs") == 0)

@@ -33,18 +33,9 @@ static int64_t asked_at(const struct mora_task *task)
 	return pending ? mora_page_release_time(task->page, task->taken, pending) : INT64_MAX;
 }
 
-/* Only the worker writes these counts while it times itself. */
-static void count(_Atomic uint64_t *counter, uint64_t more)
-{
-	mora_poke(counter, mora_peek(counter) + more);
-}
-
 static bool claim_job(struct mora_task *task)
 {
-	uint32_t idle = MORA_SELF_IDLE;
-
-	task->job_is_self_timed =
-		atomic_compare_exchange_strong(&task->page->self.state, &idle, MORA_SELF_IN_JOB);
+	task->job_is_self_timed = mora_log_claim(&task->page->self);
 	return task->job_is_self_timed;
 }
 
@@ -62,10 +53,10 @@ static int64_t drop_oldest_jobs(struct mora_task *task, int64_t release_ns, int6
 
 	uint64_t lost = due - task->backlog;
 
-	count(&self->number, lost);
-	count(&self->jobs, lost);
-	count(&self->misses, lost);
-	count(&self->skipped, lost);
+	mora_log_count(&self->number, lost);
+	mora_log_count(&self->jobs, lost);
+	mora_log_count(&self->misses, lost);
+	mora_log_count(&self->skipped, lost);
 	mora_poke(&self->faults, mora_peek(&self->faults) | MORA_FAULT_MISS);
 	return release_ns + (int64_t)lost * task->period_ns;
 }
@@ -75,16 +66,9 @@ static void log_begin(struct mora_task *task, int64_t asked_ns, int64_t release_
 		      int64_t start_ns)
 {
 	struct mora_self_timing *self = &task->page->self;
-	uint32_t index = mora_peek(&self->ended);
-	struct mora_logged_job *entry = &self->log[index % MORA_LOG_SLOTS];
 	int64_t from_ns = later(asked_ns, release_ns - mora_peek(&self->hold_ns));
 
-	mora_poke(&entry->number, mora_peek(&self->number));
-	mora_poke(&entry->release_ns, from_ns);
-	mora_poke(&entry->start_ns, start_ns);
-	mora_poke(&entry->misses, (uint32_t)mora_peek(&self->misses));
-	atomic_store_explicit(&self->begun, index + 1, memory_order_release);
-	count(&self->jobs, 1);
+	mora_log_begin(self, from_ns, start_ns);
 	task->job_release_ns = release_ns;
 	task->job_deadline_ns = from_ns + mora_peek(&self->deadline_ns);
 	task->job_respond_by_ns = asked_ns + mora_peek(&self->deadline_ns);
@@ -95,28 +79,13 @@ static void log_begin(struct mora_task *task, int64_t asked_ns, int64_t release_
 static void log_end(struct mora_task *task, int64_t end_ns, int64_t cpu_ns, uint32_t faults)
 {
 	struct mora_self_timing *self = &task->page->self;
-	uint32_t index = mora_peek(&self->ended), in_job = MORA_SELF_IN_JOB;
-	struct mora_logged_job *entry = &self->log[index % MORA_LOG_SLOTS];
-
-	count(&self->number, 1);
-	count(&self->overruns, !!(faults & MORA_FAULT_OVERRUN));
-	count(&self->misses, !!(faults & MORA_FAULT_MISS));
-	count(&self->late_responses, !!(faults & MORA_FAULT_LATE_RESPONSE));
-	count(&self->skipped, !!(faults & MORA_FAULT_SKIPPED));
-	mora_poke(&entry->faults, faults);
-	mora_poke(&entry->end_ns, end_ns);
-	mora_poke(&entry->cpu_ns, cpu_ns);
-	self->ended = index + 1;
-	task->job_is_self_timed = false;
-
-	bool recalled = !atomic_compare_exchange_strong(&self->state, &in_job, MORA_SELF_IDLE);
+	bool recalled = mora_log_end(self, end_ns, cpu_ns, faults);
 	bool tells_miss = (faults & MORA_FAULT_MISS) && task->next_number >= task->quiet_until_job;
 
-	if (recalled)
-		self->state = MORA_SELF_OFF;
+	task->job_is_self_timed = false;
 	if (tells_miss)
 		task->quiet_until_job = task->next_number + MORA_LOG_SLOTS / 2;
-	if (recalled || tells_miss || index + 1 - mora_peek(&self->read) == MORA_LOG_SLOTS / 2)
+	if (recalled || tells_miss || mora_log_unread(self) == MORA_LOG_SLOTS / 2)
 		mora_link_ring(task);
 }
 
@@ -134,9 +103,9 @@ static void skip_jobs(struct mora_task *task, int64_t asked_ns, int64_t now_ns)
 		uint64_t left = task->end_number - mora_peek(&self->number) - 1;
 
 		more = more < left ? more : left;
-		count(&self->number, more);
-		count(&self->jobs, more);
-		count(&self->skipped, more);
+		mora_log_count(&self->number, more);
+		mora_log_count(&self->jobs, more);
+		mora_log_count(&self->skipped, more);
 		asked_ns += (int64_t)more * period_ns;
 		mora_poke(&self->earliest_ns, asked_ns + period_ns);
 	} else {
@@ -162,7 +131,7 @@ static int begin_job(struct mora_task *task, int64_t asked_ns, int64_t release_n
 		asked_ns = release_ns = drop_oldest_jobs(task, release_ns, now_ns);
 	else if (asked_ns < release_ns - mora_peek(&self->hold_ns) &&
 		 (int32_t)(task->taken - mora_peek(&self->dated)) >= 0)
-		count(&task->page->held, 1);
+		mora_log_count(&task->page->held, 1);
 	log_begin(task, asked_ns, release_ns, now_ns);
 	mora_poke(&self->earliest_ns, release_ns + task->period_ns);
 

@@ -256,6 +256,17 @@ static void drop_cpu_lists(struct value *values, const struct board *board, cons
 	}
 }
 
+static void check_threads(const struct loader *l)
+{
+	const struct model *model = &l->config->model;
+
+	for (unsigned i = 0; i < model->ntasks && !model_allows_kernel(model); i++)
+		if (model->tasks[i].adopts_thread)
+			faults_add(l->faults, l->task_lines[i],
+				   "task '%s' has a thread, and so " NEEDS_KERNEL_DISPATCH,
+				   EXCERPT(model->tasks[i].name));
+}
+
 /* Frees @text and @faults. @text is NULL if the file was unreadable; @faults then says why. */
 static int load(struct config *config, char *text, const struct board *given, unsigned flags,
 		struct faults *faults, FILE *errors)
@@ -277,6 +288,7 @@ static int load(struct config *config, char *text, const struct board *given, un
 		config->processor_auto = !given && l.values[KEY_PROCESSOR].automatic;
 		apply_settings(config, l.values);
 		check_dispatch(config, l.values[KEY_DISPATCH].line, faults);
+		check_threads(&l);
 	}
 
 	int ret = faults_result(faults);

@@ -13,6 +13,7 @@ static const char *const admission_names[] = { "on", "off", NULL };
 static const char *const arrival_names[] = { "sporadic", "periodic", NULL };
 static const char *const early_names[] = { "hold", "run", NULL };
 static const char *const late_names[] = { "run", "skip", NULL };
+static const char *const thread_class_names[] = { "any", "realtime", NULL };
 
 #define KEY(section, name, type, fallback, min, max)                            \
 	{                                                                       \
@@ -58,6 +59,8 @@ const struct key config_keys[KEY_COUNT] = {
 	[KEY_LOCKS] = KEY(TASK, "locks", LIST, NULL, 0, 0),
 	[KEY_SUSPENSION] = KEY(TASK, "suspension", DURATION, "0", 0, MAX_PERIOD_NS),
 	[KEY_MISS_RATE] = KEY(TASK, "miss_rate", PERCENTAGE, NULL, 0, 50),
+	[KEY_THREAD] = KEY(TASK, "thread", TEXT, NULL, 0, 0),
+	[KEY_THREAD_CLASS] = CHOICE(TASK, "thread_class", "any", thread_class_names),
 	[KEY_USER] = KEY(TASK, "user", TEXT, NULL, 0, 0),
 	[KEY_GROUP] = KEY(TASK, "group", TEXT, NULL, 0, 0),
 	[KEY_ACTUAL] = KEY(TASK, "actual", LIST, NULL, 0, MAX_PERIOD_NS),

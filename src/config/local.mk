@@ -22,6 +22,7 @@ libinternal_a_SOURCES += \
 	src/config/settings.c src/config/settings.h \
 	src/config/task.c src/config/task.h \
 	src/config/text.c src/config/text.h \
+	src/config/thread_glob.c src/config/thread_glob.h \
 	src/config/topology.c src/config/topology.h \
 	src/config/value.c src/config/value.h \
 	src/config/workload.h \

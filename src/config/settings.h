@@ -12,6 +12,11 @@
 
 #define MIN_PERIOD_NS (100 * NSEC_PER_USEC)
 
+/* Ends a message about a task that adopts a thread, where model_allows_kernel() is false. */
+#define NEEDS_KERNEL_DISPATCH                                                             \
+	"needs kernel dispatch, which is ruled out by dispatch = daemon, priority = dm, " \
+	"placement = global on several CPUs, and scheduling = fifo"
+
 enum backend_kind {
 	BACKEND_AUTO,
 	BACKEND_CPUFREQ,

@@ -8,6 +8,7 @@
 #include "config/locks.h"
 #include "config/task.h"
 #include "config/text.h"
+#include "config/thread_glob.h"
 #include "config/value.h"
 
 /* Room for the entry of a group with thousands of members. */
@@ -198,6 +199,26 @@ static void read_workload(struct declared_task *declared, const struct value *va
 		       &err);
 }
 
+static void read_thread(struct task *task, const struct value *values, struct faults *faults)
+{
+	const struct value *glob = &values[KEY_THREAD];
+	struct error err;
+
+	if (!glob->line && values[KEY_THREAD_CLASS].line)
+		faults_add(faults, values[KEY_THREAD_CLASS].line,
+			   "thread_class needs a thread, such as thread = audio*");
+	if (!glob->text)
+		return;
+	report(faults, values, KEY_THREAD, thread_glob_check(glob->text, &err), &err);
+	snprintf(task->thread_glob, sizeof(task->thread_glob), "%s", glob->text);
+	task->adopts_thread = true;
+	task->only_realtime_threads = values[KEY_THREAD_CLASS].choice;
+	if (task->skips_late)
+		faults_add(
+			faults, values[KEY_LATE].line,
+			"late = skip cannot be combined with thread: an unchanged program decides for itself which jobs it runs");
+}
+
 void task_from_values(struct declared_task *declared, const struct value values[KEY_COUNT],
 		      unsigned flags, struct faults *faults)
 {
@@ -217,6 +238,7 @@ void task_from_values(struct declared_task *declared, const struct value values[
 		report(faults, values, KEY_LOCKS, -EINVAL, &err);
 		task->nlocks = 0;
 	}
+	read_thread(task, values, faults);
 	settle_wcet(task, values, faults);
 	read_workload(declared, values, flags, faults);
 

@@ -22,6 +22,13 @@ static void write_text(FILE *out, const char *text, bool needs_quotes)
 	fputc('"', out);
 }
 
+static void write_entry(FILE *out, enum key_id id, const char *value)
+{
+	fprintf(out, "%s = ", config_keys[id].name);
+	write_text(out, value, reader_needs_quotes(value) || strpbrk(value, ";#"));
+	fputc('\n', out);
+}
+
 static void write_header(FILE *out, const char *name)
 {
 	fputs("[task ", out);
@@ -56,10 +63,7 @@ static void copy_entry(void *user, const struct reader_entry *entry)
 	if (!copy->in_wanted || !entry->value || id == KEY_COUNT ||
 	    (copy->task && id != KEY_USER && id != KEY_GROUP && id != KEY_OFFSET))
 		return;
-	fprintf(copy->out, "%s = ", config_keys[id].name);
-	write_text(copy->out, entry->value,
-		   reader_needs_quotes(entry->value) || strpbrk(entry->value, ";#"));
-	fputc('\n', copy->out);
+	write_entry(copy->out, id, entry->value);
 }
 
 static bool copy_part(FILE *out, const char *text, const char *task)
@@ -138,6 +142,10 @@ void ini_write_task(FILE *out, const struct task *task, bool periodic,
 		    const struct workload *workload)
 {
 	write_header(out, task->name);
+	if (*task->thread_glob)
+		write_entry(out, KEY_THREAD, task->thread_glob);
+	if (task->only_realtime_threads)
+		write_entry(out, KEY_THREAD_CLASS, "realtime");
 	fprintf(out, "wcet = %s\n", task->learns_wcet ? "auto" : INI_DURATION(task->wcet_ns));
 	if (task->miss_rate > 0)
 		fprintf(out, "miss_rate = %.12g%%\n", 100 * task->miss_rate);

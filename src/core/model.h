@@ -113,6 +113,21 @@ static inline bool platform_has_idle_states(const struct platform *p)
 	return false;
 }
 
+/* The kernel dispatches by EDF, and on one CPU at a time. */
+static inline bool model_allows_kernel(const struct model *model)
+{
+	const struct scheduler *s = &model->scheduler;
+
+	return s->dispatch != DISPATCH_DAEMON && s->priority == PRIORITY_EDF &&
+	       (s->placement != PLACEMENT_GLOBAL || model->platform.ncpus == 1);
+}
+
+/* An adopted thread wakes by itself, so only the kernel can dispatch it. */
+static inline bool model_needs_kernel(const struct model *model, unsigned task)
+{
+	return model->tasks[task].adopts_thread && model_allows_kernel(model);
+}
+
 /* The overhead of a dispatch that changes no frequency. */
 static inline nsec_t platform_steady_overhead(const struct platform *p)
 {

@@ -13,6 +13,7 @@
 #define TASK_NAME_SIZE 64
 #define LOCK_NAME_SIZE 32
 #define MAX_TASK_LOCKS 8
+#define THREAD_GLOB_SIZE 48
 
 /* A mutex that each job of a task takes. Tasks that give the same name share it. */
 struct task_lock {
@@ -34,8 +35,13 @@ struct task {
 	bool learns_wcet;     /* wcet = auto: wcet_ns is the budget that it has now */
 	bool runs_early;      /* early = run */
 	bool skips_late;      /* late = skip */
+	bool adopts_thread;   /* its worker is a thread of an unchanged program */
 	unsigned nlocks;
 	struct task_lock locks[MAX_TASK_LOCKS];
+
+	/* Which threads `mora exec` adopts for a declared task. */
+	char thread_glob[THREAD_GLOB_SIZE];
+	bool only_realtime_threads; /* thread_class = realtime */
 };
 
 /* A task is granted a budget at most once in period_ns, which is due within deadline_ns. */

@@ -8,11 +8,13 @@ libinternal_a_SOURCES += \
 	src/platform/idle.c src/platform/idle.h \
 	src/platform/memory.c src/platform/memory.h \
 	src/platform/rapl.c src/platform/rapl.h \
+	src/platform/perf_ring.c src/platform/perf_ring.h \
 	src/platform/rt_threads.c src/platform/rt_threads.h \
 	src/platform/rtlimit.c src/platform/rtlimit.h \
 	src/platform/sysfs.c src/platform/sysfs.h \
 	src/platform/thread.c src/platform/thread.h \
 	src/platform/thread_stat.c src/platform/thread_stat.h \
+	src/platform/time_namespace.c src/platform/time_namespace.h \
 	src/platform/backend/backend.c src/platform/backend/backend.h \
 	src/platform/backend/cpufreq.c \
 	src/platform/backend/emulated.c \

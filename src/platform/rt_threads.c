@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -13,18 +12,6 @@
 
 /* A message names no more threads than this. */
 #define MOST_NAMED 4
-
-/* The next process or thread in a folder of /proc; 0 at its end. */
-static pid_t next_id(DIR *folder)
-{
-	for (const struct dirent *entry; (entry = readdir(folder));) {
-		pid_t id = (pid_t)strtol(entry->d_name, NULL, 10);
-
-		if (id > 0)
-			return id;
-	}
-	return 0;
-}
 
 /* NULL for a thread that is not real-time, or is gone. */
 static const char *policy_name(pid_t tid)
@@ -80,12 +67,12 @@ int rt_threads_find(const cpu_set_t *cpus,
 	*found = (struct rt_threads){ 0 };
 	if (!processes)
 		return -errno;
-	for (pid_t pid; (pid = next_id(processes));) {
+	for (pid_t pid; (pid = sysfs_next_id(processes));) {
 		DIR *threads = pid == getpid() ? NULL : opendir(SYSFS("/proc/%d/task", pid));
 
 		if (!threads)
 			continue;
-		for (pid_t tid; (tid = next_id(threads));) {
+		for (pid_t tid; (tid = sysfs_next_id(threads));) {
 			struct rt_thread t = { .pid = pid, .tid = tid, .policy = policy_name(tid) };
 
 			if (!t.policy || !may_run_on(tid, cpus) || !read_thread(&t) ||

@@ -12,7 +12,8 @@
 /* More than this many are only counted. */
 #define MAX_LISTED_THREADS 32
 
-#define RT_THREADS_CURE "make them tasks, or bind them to a CPU that is left out of cpus"
+#define RT_THREADS_CURE \
+	"adopt them with 'mora exec', or bind them to a CPU that is left out of cpus"
 
 struct rt_thread {
 	pid_t pid;

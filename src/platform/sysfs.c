@@ -159,6 +159,17 @@ int sysfs_pwrite_number(int fd, int64_t value)
 	return pwrite(fd, text, len, 0) < 0 ? -errno : 0;
 }
 
+pid_t sysfs_next_id(DIR *folder)
+{
+	for (const struct dirent *entry; (entry = readdir(folder));) {
+		pid_t id = (pid_t)strtol(entry->d_name, NULL, 10);
+
+		if (id > 0)
+			return id;
+	}
+	return 0;
+}
+
 int sysfs_online_cpus(cpu_set_t *cpus)
 {
 	int ret = cpulist_read(SYSFS(ONLINE_CPUS_PATH), cpus);

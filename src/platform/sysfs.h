@@ -2,6 +2,7 @@
 /* The kernel's small text files, under /sys and /proc/sys. All return 0 or -errno. */
 #pragma once
 
+#include <dirent.h>
 #include <sched.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -42,6 +43,9 @@ bool sysfs_holds(const char *path, int64_t expected);
 int sysfs_write(const char *path, const char *text);
 int sysfs_write_number(const char *path, int64_t value);
 int sysfs_pwrite_number(int fd, int64_t value);
+
+/* The next process or thread in a folder of /proc; 0 at its end. */
+pid_t sysfs_next_id(DIR *folder);
 
 /* The online CPUs; if /sys is not mounted, the CPUs that the caller may run on. */
 int sysfs_online_cpus(cpu_set_t *cpus);

@@ -5,7 +5,6 @@
 #include "platform/sysfs.h"
 #include "platform/thread.h"
 #include "platform/thread_stat.h"
-#include "protocol/sched_attr.h"
 
 #define HIGHEST_PRIORITY 99
 #define URGENT_PRIORITY 95
@@ -46,6 +45,14 @@ bool thread_is_stranded(pid_t tid)
 	return thread_stat_read(tid, tid, &stat) == 0 && !CPU_ISSET(stat.last_cpu, &active);
 }
 
+void thread_state_take_class(struct thread_state *state, const struct mora_sched_attr *attr)
+{
+	state->policy = attr->policy;
+	state->nice = attr->nice;
+	state->priority = attr->priority;
+	state->reset_on_fork = (attr->flags & MORA_SCHED_RESET_ON_FORK) != 0;
+}
+
 int thread_save(pid_t pid, pid_t tid, struct thread_state *state)
 {
 	struct mora_sched_attr attr = { 0 };
@@ -59,10 +66,7 @@ int thread_save(pid_t pid, pid_t tid, struct thread_state *state)
 		return ret;
 	if (attr.policy == SCHED_DEADLINE)
 		return -EBUSY;
-	state->policy = attr.policy;
-	state->nice = attr.nice;
-	state->priority = attr.priority;
-	state->reset_on_fork = (attr.flags & MORA_SCHED_RESET_ON_FORK) != 0;
+	thread_state_take_class(state, &attr);
 	return sched_getaffinity(tid, sizeof(state->affinity), &state->affinity) < 0 ? -errno : 0;
 }
 
@@ -146,11 +150,14 @@ int thread_restore(const struct thread_state *state)
 	if (tid < 0)
 		return tid;
 
-	/* A worker that has spun since its daemon died may be throttled by now. */
-	if (!stat.runnable && thread_is_deadline(tid))
-		shed_bandwidth(tid);
+	int ret = 0;
 
-	int ret = mora_sched_restore(tid, &attr);
+	if (state->policy != SCHED_DEADLINE) {
+		/* A worker that has spun since its daemon died may be throttled by now. */
+		if (!stat.runnable && thread_is_deadline(tid))
+			shed_bandwidth(tid);
+		ret = mora_sched_restore(tid, &attr);
+	}
 
 	if (CPU_COUNT(&state->affinity) == 0)
 		return ret;

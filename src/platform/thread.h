@@ -7,6 +7,7 @@
 #include <sys/types.h>
 
 #include "config/config.h"
+#include "protocol/sched_attr.h"
 
 /*
  * A thread's settings before the daemon changed them, and its start time, which tells it from a
@@ -16,7 +17,7 @@ struct thread_state {
 	pid_t pid;
 	pid_t tid;
 	uint64_t start_ticks; /* since boot, from /proc */
-	uint32_t policy;
+	uint32_t policy; /* SCHED_DEADLINE if the class is the program's, and is to be left alone */
 	int32_t nice;
 	uint32_t priority;
 	uint32_t reset_on_fork;
@@ -24,6 +25,9 @@ struct thread_state {
 };
 
 bool thread_is_deadline(pid_t tid);
+
+/* Sets the class of @state to the one in @attr. */
+void thread_state_take_class(struct thread_state *state, const struct mora_sched_attr *attr);
 
 /*
  * A thread that calls execve() takes over the id of its process, and keeps its class and affinity.

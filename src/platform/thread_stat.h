@@ -13,5 +13,11 @@ struct thread_stat {
 	uint64_t last_cpu;
 };
 
+/* By the kernel's PF_EXITING, which a zombie has too. */
+static inline bool thread_stat_is_exiting(const struct thread_stat *stat)
+{
+	return stat->flags & 0x00000004;
+}
+
 /* Returns 0 or -errno, which is -ESRCH if the thread is gone. A failure leaves @stat zeroed. */
 int thread_stat_read(pid_t pid, pid_t tid, struct thread_stat *stat);

@@ -41,6 +41,13 @@ enum mora_request_type {
 #define MORA_WIRE_RUN_EARLY (1U << 6)
 #define MORA_WIRE_SKIP_LATE (1U << 7)
 
+/*
+ * In a create and a bind: the worker is an adopted thread. It belongs to a descendant of the
+ * client's process and knows nothing of MORA. The client watches it from outside, and writes its
+ * log (self_timing.h).
+ */
+#define MORA_WIRE_ADOPTED (1U << 8)
+
 #define MORA_WIRE_LOCKS 8
 #define MORA_LOCK_NAME_SIZE 32
 
@@ -62,6 +69,8 @@ struct mora_request {
 			uint64_t number;   /* of the first job */
 			int64_t first_ns;  /* the first release, with MORA_WIRE_PERIODIC */
 			uint64_t count;	   /* of periodic jobs, or 0 for no limit */
+			int32_t pid; /* with MORA_WIRE_ADOPTED: the thread's process, numbered as
+					`tid` */
 		} bind;
 		struct {
 			uint64_t from;

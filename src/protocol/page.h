@@ -48,12 +48,6 @@
 #define MORA_FULL_SPEED 1000000
 #define MORA_RELEASE_SLOTS 128
 
-#define MORA_FAULT_OVERRUN (1U << 0)
-#define MORA_FAULT_MISS (1U << 1)
-#define MORA_FAULT_BLOCKED (1U << 2)	   /* the job slept for longer than its task has declared */
-#define MORA_FAULT_LATE_RESPONSE (1U << 3) /* these two: only in the log of self_timing.h */
-#define MORA_FAULT_SKIPPED (1U << 4)
-
 /* The page's `rules`. */
 #define MORA_RULE_RUN_EARLY (1U << 0)
 #define MORA_RULE_SKIP_LATE (1U << 1)
@@ -70,6 +64,8 @@ enum mora_closure {
 	MORA_CLOSED_WORKER_GONE,
 	MORA_CLOSED_UNSCHEDULABLE,
 	MORA_CLOSED_RTTIME,
+	MORA_CLOSED_DAEMON_DISPATCH, /* these two: only for an adopted thread */
+	MORA_CLOSED_OWN_RESERVATION,
 };
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each side has its cache lines */
@@ -220,6 +216,10 @@ static inline const char *mora_closure_text(uint32_t closure)
 		return "the kernel refused to pin the worker or to make it real-time";
 	case MORA_CLOSED_RTTIME:
 		return "a job could now outlast the process's RLIMIT_RTTIME, for which the kernel kills";
+	case MORA_CLOSED_DAEMON_DISPATCH:
+		return "the daemon's settings no longer allow kernel dispatch";
+	case MORA_CLOSED_OWN_RESERVATION:
+		return "the program has given the thread a SCHED_DEADLINE reservation of its own";
 	default:
 		return "the daemon has ended the task";
 	}

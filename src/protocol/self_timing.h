@@ -20,13 +20,23 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
+
+#include "protocol/atomic.h"
 
 /*
  * The worker rings the doorbell when half of the log is unread. It also rings after a miss, so that
  * the daemon speeds the CPU up, but at most once in MORA_LOG_SLOTS / 2 jobs.
  */
 #define MORA_LOG_SLOTS 32
+
+/* What went wrong with a job. The last two occur only in the log. */
+#define MORA_FAULT_OVERRUN (1U << 0)
+#define MORA_FAULT_MISS (1U << 1)
+#define MORA_FAULT_BLOCKED (1U << 2) /* the job slept for longer than its task has declared */
+#define MORA_FAULT_LATE_RESPONSE (1U << 3)
+#define MORA_FAULT_SKIPPED (1U << 4)
 
 enum mora_self_state {
 	MORA_SELF_OFF,
@@ -77,3 +87,60 @@ struct mora_self_timing {
 	uint32_t unused;
 	struct mora_logged_job log[MORA_LOG_SLOTS];
 };
+
+/* Returns false if the daemon has not handed the timing over. */
+static inline bool mora_log_claim(struct mora_self_timing *self)
+{
+	uint32_t idle = MORA_SELF_IDLE;
+
+	return atomic_compare_exchange_strong(&self->state, &idle, MORA_SELF_IN_JOB);
+}
+
+/* Only the writer of the log changes its counts while it has the timing. */
+static inline void mora_log_count(_Atomic uint64_t *counter, uint64_t more)
+{
+	mora_poke(counter, mora_peek(counter) + more);
+}
+
+/* Logs the start of the job that mora_log_claim() has claimed. */
+static inline void mora_log_begin(struct mora_self_timing *self, int64_t release_ns,
+				  int64_t start_ns)
+{
+	uint32_t index = mora_peek(&self->ended);
+	struct mora_logged_job *entry = &self->log[index % MORA_LOG_SLOTS];
+
+	mora_poke(&entry->number, mora_peek(&self->number));
+	mora_poke(&entry->release_ns, release_ns);
+	mora_poke(&entry->start_ns, start_ns);
+	mora_poke(&entry->misses, (uint32_t)mora_peek(&self->misses));
+	atomic_store_explicit(&self->begun, index + 1, memory_order_release);
+	mora_log_count(&self->jobs, 1);
+}
+
+/* Logs the end of that job. Returns true if the timing has gone back to the daemon with it. */
+static inline bool mora_log_end(struct mora_self_timing *self, int64_t end_ns, int64_t cpu_ns,
+				uint32_t faults)
+{
+	uint32_t index = mora_peek(&self->ended), in_job = MORA_SELF_IN_JOB;
+	struct mora_logged_job *entry = &self->log[index % MORA_LOG_SLOTS];
+
+	mora_log_count(&self->number, 1);
+	mora_log_count(&self->overruns, !!(faults & MORA_FAULT_OVERRUN));
+	mora_log_count(&self->misses, !!(faults & MORA_FAULT_MISS));
+	mora_log_count(&self->late_responses, !!(faults & MORA_FAULT_LATE_RESPONSE));
+	mora_log_count(&self->skipped, !!(faults & MORA_FAULT_SKIPPED));
+	mora_poke(&entry->faults, faults);
+	mora_poke(&entry->end_ns, end_ns);
+	mora_poke(&entry->cpu_ns, cpu_ns);
+	self->ended = index + 1;
+	if (atomic_compare_exchange_strong(&self->state, &in_job, MORA_SELF_IDLE))
+		return false;
+	self->state = MORA_SELF_OFF;
+	return true;
+}
+
+/* How many ended jobs the daemon has yet to read. */
+static inline uint32_t mora_log_unread(const struct mora_self_timing *self)
+{
+	return mora_peek(&self->ended) - mora_peek(&self->read);
+}

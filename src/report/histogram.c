@@ -63,6 +63,19 @@ void histogram_add(struct histogram *h, nsec_t ns)
 	count_value(h, ns, 1);
 }
 
+void histogram_merge(struct histogram *into, const struct histogram *other)
+{
+	if (!other->count)
+		return;
+	into->min_ns = into->count ? min64(into->min_ns, other->min_ns) : other->min_ns;
+	into->max_ns = max64(into->max_ns, other->max_ns);
+	into->count += other->count;
+	into->sum_ns += other->sum_ns;
+	for (unsigned bin = 0; bin < HISTOGRAM_BINS; bin++)
+		if (other->bins[bin])
+			count_value(into, histogram_bound(other, bin), other->bins[bin]);
+}
+
 nsec_t histogram_mean(const struct histogram *h)
 {
 	double mean_ns = h->count ? h->sum_ns / (double)h->count : 0;

@@ -23,6 +23,9 @@ struct histogram {
 
 void histogram_add(struct histogram *h, nsec_t ns);
 
+/* Adds all samples of @other to @into. */
+void histogram_merge(struct histogram *into, const struct histogram *other);
+
 /* The highest value that @bin may hold. */
 nsec_t histogram_bound(const struct histogram *h, unsigned bin);
 

@@ -32,6 +32,11 @@ json_t *task_to_json(const struct task *task)
 	field_put(&out, "late", json_string(task->skips_late ? "skip" : "run"));
 	field_put(&out, "suspension_ns", json_integer(task->suspension_ns));
 	field_put(&out, "locks", describe_locks(task));
+	if (*task->thread_glob) {
+		field_put(&out, "thread", json_string(task->thread_glob));
+		field_put(&out, "thread_class",
+			  json_string(task->only_realtime_threads ? "realtime" : "any"));
+	}
 	return out;
 }
 
@@ -48,11 +53,14 @@ struct task task_from_json(const json_t *in)
 		.jitter_ns = field_int(in, "jitter_ns"),
 		.runs_early = !strcmp(field_text(in, "early"), "run"),
 		.skips_late = !strcmp(field_text(in, "late"), "skip"),
+		.adopts_thread = field_is_set(in, "thread"),
+		.only_realtime_threads = !strcmp(field_text(in, "thread_class"), "realtime"),
 		.suspension_ns = field_int(in, "suspension_ns"),
 		.nlocks = (unsigned)min64((int64_t)json_array_size(locks), MAX_TASK_LOCKS),
 	};
 
 	snprintf(task.name, sizeof(task.name), "%s", field_text(in, "name"));
+	snprintf(task.thread_glob, sizeof(task.thread_glob), "%s", field_text(in, "thread"));
 	for (unsigned i = 0; i < task.nlocks; i++) {
 		const json_t *lock = json_array_get(locks, i);
 

@@ -4,6 +4,8 @@
 # shellcheck source=tests/support/lib.sh
 source "${top_srcdir:?}/tests/support/lib.sh"
 
+shopt -s extglob
+
 # documented COMMAND ARGUMENT...
 documented() {
 	local command=$1 status=0 key
@@ -11,8 +13,8 @@ documented() {
 	((status <= 1)) || fail "mora $* exited with $status: $(cat err)"
 	jq -er '[paths | .[] | strings] | unique - ["max", "off", "mote", "mora", "moraote", "pace"] | .[]' \
 		out >keys
-	# The keys of "work" stand once, with those of simulate.
-	awk -v heading="^.Ss Keys of .*(${command/profile/profile|simulate})" \
+	# The keys that profile and exec share with simulate stand once, with those of simulate.
+	awk -v heading="^.Ss Keys of .*(${command/@(profile|exec)/$command|simulate})" \
 		'/^\.S[hs] / { inside = $0 ~ heading } inside && /^\.(It )?Va /' \
 		"$top_srcdir/man/mora.1" >named
 	while read -r key; do
@@ -29,5 +31,7 @@ documented simulate set.ini
 documented run set.ini --duration 300ms
 documented compare set.ini --duration 100ms --rounds 1
 documented profile daemon.ini -- "${top_builddir:?}/examples/periodic" 1
+printf '%s\n' 'thread = sh' | cat set.ini - >thread.ini
+documented exec thread.ini -- sh -c 'sleep 0.1'
 documented import "$top_srcdir/tests/fuzz/seeds/import/rtapp.json"
 documented experiment --dmax 0.5 --sets 2 --duration 200ms

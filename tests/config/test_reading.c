@@ -135,11 +135,19 @@ START_TEST(every_key)
 		"[task b]\nwcet = 1ms\nperiod = 2ms\nactual = 1us .. 5ms\n"
 		"[task c]\nwcet = Auto\nmiss_rate = 0.5 %\nperiod = 10ms\ndeadline = 25ms\njitter = 2ms\n"
 		"early = run\nlate = skip\nlocks = bus : 1ms, log:50us * 3\nsuspension = 4ms\nactual_file = absent\n";
+	/* These keys cannot stand beside dispatch = daemon. */
+	static const char adopting[] =
+		"[task d]\nwcet = 1ms\nperiod = 2ms\nthread = a*\nthread_class = realtime\n";
 	struct config c;
 	const struct platform *p = &c.model.platform;
 
 	for (enum key_id id = 0; id < KEY_COUNT; id++)
-		ck_assert_ptr_nonnull(strstr(text, config_keys[id].name));
+		ck_assert(strstr(text, config_keys[id].name) ||
+			  strstr(adopting, config_keys[id].name));
+	load_good(&c, adopting, 0);
+	ck_assert(c.model.tasks[0].adopts_thread && c.model.tasks[0].only_realtime_threads);
+	ck_assert_str_eq(c.model.tasks[0].thread_glob, "a*");
+	config_free(&c);
 	load_good(&c, text, CONFIG_RESOLVE_USERS | CONFIG_NO_WORK);
 
 	ck_assert(p->ncpus == 4 && p->cpus[0].id == 2 && p->cpus[3].id == 902 && p->cpus[3].online);

@@ -85,6 +85,10 @@ need_two_cpus() {
 	taskset -c 1 true 2>/dev/null || skip "${0##*/} needs CPUs 0 and 1"
 }
 
+need_perf() {
+	[[ -e /proc/sys/kernel/perf_event_paranoid ]] || skip "${0##*/} needs perf_event_open()"
+}
+
 # skip_part WHAT
 skip_part() {
 	! is_strict || fail "with LIVE_STRICT=1 nothing may be skipped, but $1 is missing"

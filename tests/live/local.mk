@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-check_PROGRAMS += tests/live/actor tests/live/flicker tests/live/stalls
+check_PROGRAMS += tests/live/actor tests/live/flicker tests/live/plain tests/live/stalls
 tests_live_flicker_LDADD = $(INTERNAL_LIBS)
 tests_live_actor_SOURCES = \
 	tests/live/actor.c tests/live/actor.h \
@@ -16,6 +16,7 @@ live_scripts = \
 	tests/live/emulation.sh \
 	tests/live/events.sh \
 	tests/live/examples.sh \
+	tests/live/exec.sh \
 	tests/live/foreign.sh \
 	tests/live/kernel.sh \
 	tests/live/kernel_rogue_jobs.sh \
@@ -24,6 +25,7 @@ live_scripts = \
 	tests/live/pause.sh \
 	tests/live/pinning.sh \
 	tests/live/pipeline.sh \
+	tests/live/programs.sh \
 	tests/live/reattach.sh \
 	tests/live/reload.sh \
 	tests/live/rogue_jobs.sh \
@@ -37,7 +39,8 @@ live_scripts = \
 	tests/live/waits.sh
 LIVE_TESTS += $(live_scripts)
 EXTRA_DIST += $(live_scripts) tests/live/lib.sh tests/live/soak.sh tests/live/symbols.txt \
-	tests/live/timely.sh tests/live/reports.jq tests/live/run.jq tests/live/stalls.jq
+	tests/live/timely.sh tests/live/reports.jq tests/live/run.jq tests/live/stalls.jq \
+	tests/live/workloads.sh
 
 SOAK_SECONDS = 600
 

@@ -6,7 +6,7 @@
 guest_programs=(bash sh cat chmod chrt cp dmesg env grep head id journalctl kmod ls mkdir mkfifo
 	mount mv ps rm rmdir setpriv sleep sort systemctl systemd-sysusers tail taskset timeout umount
 	unshare)
-guest_tools=(tests/vm/flatten tests/vm/load tests/live/flicker)
+guest_tools=(tests/vm/flatten tests/vm/load tests/live/flicker tests/live/plain)
 guest_units=(basic.target local-fs.target paths.target shutdown.target slices.target sockets.target
 	swap.target sysinit.target timers.target systemd-journald.service systemd-journald.socket
 	systemd-journald-dev-log.socket)

@@ -6,4 +6,4 @@ tests_vm_load_LDADD = $(INTERNAL_LIBS)
 
 EXTRA_DIST += tests/vm/archive.sh tests/vm/board.dtsi tests/vm/board.sh tests/vm/boot \
 	tests/vm/driver tests/vm/guest tests/vm/image.sh tests/vm/kernel.sh tests/vm/live.sh tests/vm/packages \
-	tests/vm/qemu.sh tests/vm/run
+	tests/vm/programs.sh tests/vm/qemu.sh tests/vm/run

@@ -8,12 +8,14 @@
 #include "daemon/control/budgets.h"
 #include "daemon/control/event_loop.h"
 #include "daemon/control/foreign_threads.h"
+#include "daemon/control/identity.h"
 #include "daemon/control/monitor.h"
 #include "daemon/control/registry.h"
 #include "daemon/control/replan.h"
 #include "daemon/control/sched_mode.h"
 #include "daemon/control/session.h"
 #include "daemon/control/supervisor.h"
+#include "daemon/control/thread_save.h"
 #include "daemon/control/worker_check.h"
 #include "report/summary.h"
 #include "report/task_advice.h"
@@ -45,6 +47,15 @@ static void log_miss(const struct task *task, enum miss_cause cause)
 			  advice_for_blocking(task));
 }
 
+/* A thread that leaves its CPU takes its reservation along, and delays the tasks that it joins. */
+static bool could_harm_other_user(const struct peer *peer)
+{
+	for_each_peer(other)
+		if (other->bound && other->cred.uid != peer->cred.uid)
+			return !identity_is_privileged(peer);
+	return false;
+}
+
 static void handle_worker_notices(struct peer *peer)
 {
 	const struct task *task = peer_task(peer);
@@ -61,8 +72,12 @@ static void handle_worker_notices(struct peer *peer)
 			  advice_for_late_responses(task));
 	if (notices & NOTICE_BUDGET)
 		budgets_follow(peer);
+	if (notices & NOTICE_OWN_STATE)
+		thread_save_update(peer);
 	if (notices & NOTICE_EVICTED)
 		evict(peer, report.closure);
+	else if ((notices & NOTICE_KEEPS_MOVING) && could_harm_other_user(peer))
+		evict(peer, MORA_CLOSED_AFFINITY);
 }
 
 /* A pidfd reports the exit of a process at once, but that of a single thread must be polled for. */
@@ -208,6 +223,7 @@ int event_loop_run(struct daemon *d)
 {
 	int ret = 0, code;
 
+	supervisor_end_startup();
 	while (ret >= 0 && sd_event_get_exit_code(d->event, &code) < 0) {
 		ret = sd_event_prepare(d->event);
 		if (ret == 0)

@@ -48,6 +48,9 @@ void governors_follow_plans(struct daemon *d, const struct plan *const *plans, s
 		for (unsigned cpu = 0; plans[i] && cpu < platform->ncpus; cpu++)
 			if (registry_cpu_has_task(plans[i], cpu, ATTACHED_TASKS))
 				needed[platform->cpus[cpu].domain] = true;
+
+	/* The threads of an unchanged program are profiled without a task, and need top speed too.
+	 */
 	for (unsigned domain = 0; domain < platform->ndomains; domain++)
-		use_clock(d, domain, needed[domain]);
+		use_clock(d, domain, needed[domain] || d->options.profiling);
 }

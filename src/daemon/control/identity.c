@@ -7,6 +7,13 @@
 
 #include "daemon/control/identity.h"
 #include "daemon/control/procfs.h"
+#include "platform/sysfs.h"
+
+/* The kernel nests up to 32 PID namespaces in the initial one. */
+#define MAX_PID_NAMESPACES 33
+
+/* How far the search for a process's ancestor goes. */
+#define MAX_GENERATIONS 64
 
 static bool in_group(const struct peer *peer, gid_t gid)
 {
@@ -55,68 +62,145 @@ static bool has_uid(char *ids, uid_t uid)
 	return false;
 }
 
-/*
- * Whether the thread has the id @own_tid in its own PID namespace, and belongs to the peer's user.
- * The user is checked because a connection can outlive its process, whose id may then be reused.
- */
-static bool matches(const char *path, const struct peer *peer, pid_t tid, pid_t own_tid)
+/* What the status file of a thread says about who it is. */
+struct thread_ids {
+	bool is_of_user; /* that the peer runs as */
+	pid_t parent;	 /* of its process */
+	unsigned depth;	 /* how many PID namespaces lie between the daemon's and its own */
+	pid_t ids[MAX_PID_NAMESPACES]; /* in each of them, from the daemon's inwards */
+};
+
+#define STATUS_PATH "/proc/%d/task/%d/status"
+
+static bool read_ids(const struct peer *peer, pid_t pid, pid_t tid, struct thread_ids *out)
 {
-	FILE *status = fopen(path, "re");
-	bool same_user = peer->cred.uid == 0;
-	long innermost = tid;
+	FILE *status = fopen(SYSFS(STATUS_PATH, pid, tid), "re");
 	char *line = NULL;
 	size_t room = 0;
 
+	*out = (struct thread_ids){ .is_of_user = peer->cred.uid == 0, .ids = { tid } };
 	if (!status)
 		return false;
 	while (getline(&line, &room, status) > 0) {
-		const char *last = strrchr(line, '\t');
+		char *at = line + strcspn(line, "\t");
 
 		if (!strncmp(line, "Uid:", 4))
-			same_user |= has_uid(line + 4, peer->cred.uid);
-		else if (!strncmp(line, "NSpid:", 6) && last)
-			innermost = strtol(last, NULL, 10);
+			out->is_of_user |= has_uid(at, peer->cred.uid);
+		else if (!strncmp(line, "PPid:", 5))
+			out->parent = (pid_t)strtol(at, NULL, 10);
+		else if (!strncmp(line, "NSpid:", 6))
+			for (unsigned i = 0; i < MAX_PID_NAMESPACES && *at == '\t';
+			     out->depth = i++)
+				out->ids[i] = (pid_t)strtol(at, &at, 10);
 	}
 	free(line);
 	fclose(status);
-	return same_user && innermost == own_tid;
+	return true;
 }
 
-static bool try_thread(const struct peer *peer, pid_t tid, pid_t own_tid,
-		       struct worker_thread *thread)
-{
-	char path[64];
+/* A thread as the client names it. */
+struct wanted_thread {
+	const struct peer *peer;
+	unsigned depth; /* of the client's PID namespace */
+	pid_t own_id;
+};
 
-	snprintf(path, sizeof(path), "/proc/%d/task/%d/status", peer->cred.pid, tid);
-	if (tid <= 0 || !matches(path, peer, tid, own_tid))
+/* The user is checked because a connection can outlive its process, whose id may then be reused. */
+static bool is_wanted(const struct wanted_thread *wanted, pid_t pid, pid_t tid)
+{
+	struct thread_ids found;
+
+	return tid > 0 && read_ids(wanted->peer, pid, tid, &found) && found.is_of_user &&
+	       found.depth >= wanted->depth && found.ids[wanted->depth] == wanted->own_id;
+}
+
+/* Finds the wanted thread among those of @pid, and fills in @thread. */
+static bool find_in_process(const struct wanted_thread *wanted, pid_t pid,
+			    struct worker_thread *thread)
+{
+	pid_t tid = wanted->own_id;
+
+	/* If the client has its own PID namespace, the daemon knows the thread by another id. */
+	if (!is_wanted(wanted, pid, tid)) {
+		DIR *threads = opendir(SYSFS("/proc/%d/task", pid));
+
+		if (!threads)
+			return false;
+		while ((tid = sysfs_next_id(threads)) && !is_wanted(wanted, pid, tid))
+			;
+		closedir(threads);
+	}
+	if (tid == 0)
 		return false;
 	if (thread->status_fd >= 0)
 		close(thread->status_fd);
-	thread->status_fd = open(path, O_RDONLY | O_CLOEXEC);
-	thread->pid = peer->cred.pid;
+	thread->status_fd = open(SYSFS(STATUS_PATH, pid, tid), O_RDONLY | O_CLOEXEC);
+	thread->pid = pid;
 	thread->tid = tid;
 	return thread->status_fd >= 0;
+}
+
+static int want_thread(const struct peer *peer, pid_t own_tid, struct wanted_thread *wanted,
+		       struct error *err)
+{
+	struct thread_ids client;
+	bool is_known = read_ids(peer, peer->cred.pid, peer->cred.pid, &client);
+
+	*wanted = (struct wanted_thread){ peer, client.depth, own_tid };
+	return is_known ? 0 : error_errno(err, "the daemon cannot list the client's threads");
 }
 
 int identity_find_thread(const struct peer *peer, pid_t own_tid, struct worker_thread *thread,
 			 struct error *err)
 {
-	char path[32];
+	struct wanted_thread wanted;
+	int ret = want_thread(peer, own_tid, &wanted, err);
 
-	if (try_thread(peer, own_tid, own_tid, thread))
+	if (ret < 0 || find_in_process(&wanted, peer->cred.pid, thread))
+		return ret;
+	return error_set(err, -EPERM, "thread %d is not the client's own", own_tid);
+}
+
+static bool descends_from_client(const struct peer *peer, pid_t pid)
+{
+	struct thread_ids process;
+
+	for (int i = 0; i < MAX_GENERATIONS && read_ids(peer, pid, pid, &process); i++) {
+		if (process.parent == peer->cred.pid)
+			return true;
+		pid = process.parent;
+	}
+	return false;
+}
+
+/* The daemon's id of the wanted process, if that descends from the client's; else 0. */
+static pid_t find_descendant(const struct wanted_thread *wanted)
+{
+	DIR *processes = wanted->depth ? opendir(SYSFS("/proc")) : NULL;
+	pid_t pid = processes ? sysfs_next_id(processes) : wanted->own_id;
+
+	while (pid && !(is_wanted(wanted, pid, pid) && descends_from_client(wanted->peer, pid)))
+		pid = processes ? sysfs_next_id(processes) : 0;
+	if (processes)
+		closedir(processes);
+	return pid;
+}
+
+int identity_find_descendant(const struct peer *peer, pid_t own_pid, pid_t own_tid,
+			     struct worker_thread *thread, struct error *err)
+{
+	struct wanted_thread wanted;
+	int ret = want_thread(peer, own_pid, &wanted, err);
+
+	if (ret < 0)
+		return ret;
+
+	pid_t pid = find_descendant(&wanted);
+
+	wanted.own_id = own_tid;
+	if (pid && find_in_process(&wanted, pid, thread))
 		return 0;
-
-	/* If the client has its own PID namespace, the daemon knows the thread by another id. */
-	snprintf(path, sizeof(path), "/proc/%d/task", peer->cred.pid);
-
-	DIR *threads = opendir(path);
-	const struct dirent *entry;
-	bool found = false;
-
-	if (!threads)
-		return error_errno(err, "the daemon cannot list the client's threads");
-	while (!found && (entry = readdir(threads)))
-		found = try_thread(peer, (pid_t)strtol(entry->d_name, NULL, 10), own_tid, thread);
-	closedir(threads);
-	return found ? 0 : error_set(err, -EPERM, "thread %d is not the client's own", own_tid);
+	return error_set(err, -EPERM,
+			 "thread %d is not in a process of user %u that the client has started",
+			 own_tid, peer->cred.uid);
 }

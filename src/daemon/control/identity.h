@@ -18,3 +18,10 @@ int identity_clock_offset(const struct peer *peer, nsec_t *offset_ns, struct err
  */
 int identity_find_thread(const struct peer *peer, pid_t own_tid, struct worker_thread *thread,
 			 struct error *err);
+
+/*
+ * Likewise for a thread of the process @own_pid, which must descend from the client's process and
+ * belong to the client's user. Root's descendants may belong to any user.
+ */
+int identity_find_descendant(const struct peer *peer, pid_t own_pid, pid_t own_tid,
+			     struct worker_thread *thread, struct error *err);

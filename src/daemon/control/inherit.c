@@ -88,7 +88,7 @@ static bool find_affinity(pid_t tid, const struct procfs_thread *thread, cpu_set
 	if (!of_creator && is_orphan(tid, thread))
 		of_creator = of_user;
 	if (of_creator)
-		*affinity = of_creator->own_state.affinity;
+		*affinity = of_creator->binding.own_state.affinity;
 	return of_creator != NULL;
 }
 

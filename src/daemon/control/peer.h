@@ -27,8 +27,7 @@ struct peer {
 	bool bound; /* the client has named its worker thread, and the dispatcher has it */
 	bool warned_of_relay;
 
-	struct thread_state own_state; /* the worker's class and affinity, from thread_save.c */
-	bool watched;		       /* inherit.c looks for the threads that the worker starts */
+	bool watched; /* inherit.c looks for the threads that the worker starts */
 };
 
 /* Goes from the newest peer to the oldest. The body may free the peer that it is given. */
@@ -45,6 +44,12 @@ unsigned peer_count_with_task(void);
 static inline const struct task *peer_task(const struct peer *peer)
 {
 	return &peer->daemon->model.tasks[peer->binding.task];
+}
+
+/* The worker's process. It is the client's own, unless the worker is an adopted thread. */
+static inline pid_t peer_worker_pid(const struct peer *peer)
+{
+	return peer->binding.thread.pid ? peer->binding.thread.pid : peer->cred.pid;
 }
 
 /* Takes @fd over. Unless a limit refuses the client, @on_message gets its messages and its peer. */

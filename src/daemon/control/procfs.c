@@ -9,9 +9,7 @@
 
 #include "daemon/control/procfs.h"
 #include "platform/thread_stat.h"
-
-/* About 36 years. Times on clocks that differ by more could overflow when they are translated. */
-#define MAX_OFFSET_SEC (NEVER / 4 / NSEC_PER_SEC)
+#include "platform/time_namespace.h"
 
 struct text {
 	char bytes[2048];
@@ -79,26 +77,6 @@ int procfs_rttime_limit(pid_t pid, nsec_t *limit_ns)
 	return 0;
 }
 
-/* The offset from the initial time namespace. The file begins "monotonic SECONDS NANOSECONDS". */
-static int read_offset(const char *process, nsec_t *offset_ns)
-{
-	struct text offsets;
-	int ret = read_text(&offsets, "/proc/%s/timens_offsets", process);
-	char *rest = strchr(offsets.bytes, ' ');
-
-	/* A kernel without time namespaces has no such file. */
-	*offset_ns = 0;
-	if (ret < 0 || !rest)
-		return ret == -ENOENT ? 0 : ret;
-
-	int64_t seconds = strtoll(rest, &rest, 10);
-
-	if (seconds > MAX_OFFSET_SEC / 2 || seconds < -MAX_OFFSET_SEC / 2)
-		return -ERANGE;
-	*offset_ns = seconds * NSEC_PER_SEC + strtol(rest, NULL, 10);
-	return 0;
-}
-
 /* Also false if the daemon may not read the link, as for another user's process. */
 static bool shares_our_time_namespace(pid_t pid)
 {
@@ -123,10 +101,10 @@ int procfs_clock_offset(pid_t pid, nsec_t *offset_ns)
 		return 0;
 	snprintf(process, sizeof(process), "%d", pid);
 
-	int ret = read_offset("self", &ours_ns);
+	int ret = time_namespace_offset("self", &ours_ns);
 
 	if (ret == 0)
-		ret = read_offset(process, &theirs_ns);
+		ret = time_namespace_offset(process, &theirs_ns);
 	if (ret == 0)
 		*offset_ns = theirs_ns - ours_ns;
 	return ret;

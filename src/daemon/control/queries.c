@@ -73,7 +73,7 @@ static int describe_client(const struct daemon *d, json_t *task)
 		task,
 		json_pack("{sb sb so so sI sI sb}", "declared", entry.declared, "periodic",
 			  bound ? entry.peer->binding.periodic : entry.access.periodic, "pid",
-			  id_or_null(w ? entry.peer->cred.pid : 0), "tid",
+			  id_or_null(w ? peer_worker_pid(entry.peer) : 0), "tid",
 			  id_or_null(bound ? entry.peer->binding.thread.tid : 0), "held_releases",
 			  (json_int_t)report.held, "refused_releases", (json_int_t)report.refused,
 			  "relayed", bound && worker_is_relayed(w)));

@@ -99,6 +99,7 @@ static int read_task(const struct daemon *d, const struct mora_extended_request 
 		.learns_wcet = !request->task.wcet_ns && message->miss_rate != 0,
 		.runs_early = flags & MORA_WIRE_RUN_EARLY,
 		.skips_late = flags & MORA_WIRE_SKIP_LATE,
+		.adopts_thread = flags & MORA_WIRE_ADOPTED,
 	};
 	memcpy(task->name, request->task.name, sizeof(task->name));
 
@@ -279,6 +280,22 @@ void session_warn_of_relay(struct peer *peer)
 		  name, peer->cred.pid);
 }
 
+static int find_adopted_thread(struct peer *peer, const struct mora_request *request,
+			       struct error *err)
+{
+	const struct plan *next = replan_proposed();
+	unsigned task = peer->binding.task;
+
+	if (!peer_task(peer)->adopts_thread)
+		return error_set(err, -EINVAL, "task '%s' has no thread key",
+				 peer_task(peer)->name);
+	if (!plan_kernel_dispatches(replan_current(), task) ||
+	    (next && !plan_kernel_dispatches(next, task)))
+		return error_set(err, -EOPNOTSUPP, "an adopted thread " NEEDS_KERNEL_DISPATCH);
+	return identity_find_descendant(peer, request->bind.pid, request->bind.tid,
+					&peer->binding.thread, err);
+}
+
 int session_bind(struct peer *peer, const struct mora_request *request, struct error *err)
 {
 	struct binding *b = &peer->binding;
@@ -289,7 +306,10 @@ int session_bind(struct peer *peer, const struct mora_request *request, struct e
 	    request->bind.number > INT64_MAX)
 		return error_set(err, -EINVAL, "the first job's release or number is out of range");
 
-	int ret = identity_find_thread(peer, request->bind.tid, &b->thread, err);
+	b->adopted = request->flags & MORA_WIRE_ADOPTED;
+
+	int ret = b->adopted ? find_adopted_thread(peer, request, err)
+			     : identity_find_thread(peer, request->bind.tid, &b->thread, err);
 
 	if (ret == 0)
 		ret = worker_check_rttime(peer, peer_task(peer), err);
@@ -300,8 +320,8 @@ int session_bind(struct peer *peer, const struct mora_request *request, struct e
 	if (ret < 0)
 		return ret;
 
-	b->periodic = request->flags & MORA_WIRE_PERIODIC;
-	b->can_time_itself = request->flags & MORA_WIRE_SELF_TIMING;
+	b->periodic = !b->adopted && (request->flags & MORA_WIRE_PERIODIC);
+	b->can_time_itself = b->adopted || (request->flags & MORA_WIRE_SELF_TIMING);
 	if (!registry_entry(b->task)->declared)
 		registry_entry(b->task)->access.periodic = b->periodic;
 	b->released = request->bind.released;
@@ -337,6 +357,8 @@ static void end_session(struct peer *peer, bool stopping)
 	if (peer->bound) {
 		uint64_t jobs = dispatcher_unbind(d->dispatcher, peer->worker);
 
+		if (peer->binding.adopted)
+			thread_save_update(peer);
 		thread_save_give_back(peer);
 		if (jobs)
 			task_names_keep(&d->model.tasks[index]);

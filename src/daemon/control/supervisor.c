@@ -17,6 +17,9 @@
 /* A reservation is kept after the event that starved, since a client's next request comes soon. */
 #define RESERVATION_LASTS_NS NSEC_PER_SEC
 
+/* The start and the shutdown take far longer than an event, and no job runs meanwhile. */
+#define JOBLESS_RUNTIME_NS (RESERVED_PERIOD_NS / 2)
+
 static struct {
 	enum scheduling scheduling;
 	pthread_t thread;
@@ -36,7 +39,7 @@ static struct {
 	atomic_bool working;
 	atomic_bool wants_ring; /* the doorbell is to be rung when the control thread begins work */
 	atomic_bool stopping;
-} supervisor = { .doorbell = -1, .tick_fd = -1, .runtime_ns = RESERVED_RUNTIME_NS };
+} supervisor = { .doorbell = -1, .tick_fd = -1, .runtime_ns = JOBLESS_RUNTIME_NS };
 
 /* How far the control thread had come when it was first seen to have work. */
 struct check {
@@ -169,11 +172,21 @@ void supervisor_begin_work(void)
 		eventfd_write(supervisor.doorbell, 1);
 }
 
+static void set_runtime(nsec_t runtime_ns)
+{
+	supervisor.runtime_ns = runtime_ns;
+	if (supervisor.reserved_at_ns)
+		thread_set_deadline(0, runtime_ns, RESERVED_PERIOD_NS);
+}
+
+void supervisor_end_startup(void)
+{
+	set_runtime(RESERVED_RUNTIME_NS);
+}
+
 void supervisor_begin_shutdown(void)
 {
-	supervisor.runtime_ns = RESERVED_PERIOD_NS / 2;
-	if (supervisor.reserved_at_ns)
-		thread_set_deadline(0, supervisor.runtime_ns, RESERVED_PERIOD_NS);
+	set_runtime(JOBLESS_RUNTIME_NS);
 	supervisor_begin_work();
 }
 

@@ -30,3 +30,6 @@ void supervisor_end_work(void);
 
 /* No job is left to protect, so from now on a reservation is half a CPU.  */
 void supervisor_begin_shutdown(void);
+
+/* Until this call, a reservation is as large as during the shutdown. */
+void supervisor_end_startup(void);

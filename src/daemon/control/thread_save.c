@@ -50,26 +50,42 @@ int thread_save_take(struct peer *peer, struct error *err)
 	if (d->sched_mode == SCHEDULING_NONE)
 		return 0;
 
-	int ret = thread_save(thread->pid, thread->tid, &peer->own_state);
+	int ret = thread_save(thread->pid, thread->tid, &peer->binding.own_state);
 
 	if (ret == -EBUSY)
 		return error_set(err, ret, "the thread is SCHED_DEADLINE already");
 	ret = error_check(err, ret, "the daemon cannot read the thread's scheduling class");
 	if (ret == 0 && d->machine)
-		ret = machine_record_worker(d->machine, peer->binding.task, &peer->own_state, err);
+		ret = machine_record_worker(d->machine, peer->binding.task,
+					    &peer->binding.own_state, err);
 	if (ret < 0)
 		return ret;
 
-	thread->nice = peer->own_state.nice;
-	ret = error_check(err, thread_set_ordinary(thread->tid, thread->nice, false),
-			  "the daemon may not set the thread's scheduling class");
+	thread->nice = peer->binding.own_state.nice;
+
+	/* An adopted thread is at work, and keeps its class until it gets its reservation. */
+	if (!peer->binding.adopted)
+		ret = error_check(err, thread_set_ordinary(thread->tid, thread->nice, false),
+				  "the daemon may not set the thread's scheduling class");
 	if (ret == 0)
 		ret = check_cpuset(d, thread->tid, err);
-	if (ret == 0)
+	if (ret == 0 && !peer->binding.adopted)
 		ret = inherit_watch(peer, err);
 	if (ret < 0)
 		thread_save_give_back(peer);
 	return ret;
+}
+
+void thread_save_update(struct peer *peer)
+{
+	struct daemon *d = peer->daemon;
+	struct binding *b = &peer->binding;
+	struct error err;
+
+	b->own_state = dispatcher_own_state(d->dispatcher, peer->worker);
+	if (d->machine && machine_record_worker(d->machine, b->task, &b->own_state, &err) < 0 &&
+	    log_ratelimit())
+		log_warning("restore", "%s", err.text);
 }
 
 void thread_save_give_back(struct peer *peer)
@@ -87,7 +103,7 @@ void thread_save_give_back(struct peer *peer)
 	 */
 	bool skip = thread->tid != thread->pid && peer_of_thread(thread->pid) &&
 		    procfs_thread_has_exited(thread->pid, thread->tid);
-	int ret = skip ? 0 : thread_restore(&peer->own_state);
+	int ret = skip ? 0 : thread_restore(&peer->binding.own_state);
 
 	if (ret < 0 && ret != -ESRCH && log_ratelimit())
 		log_warning("restore", "cannot give thread %d its class and affinity back: %s",

@@ -31,7 +31,7 @@ int worker_check_rttime(const struct peer *peer, const struct task *task, struct
 	if (d->sched_mode == SCHEDULING_NONE)
 		return 0;
 
-	int ret = procfs_rttime_limit(peer->cred.pid, &limit_ns);
+	int ret = procfs_rttime_limit(peer_worker_pid(peer), &limit_ns);
 
 	if (ret < 0)
 		return error_check(err, ret, "the daemon cannot read the client's RLIMIT_RTTIME");
@@ -57,8 +57,9 @@ enum mora_closure worker_check(const struct peer *peer)
 	const struct binding *b = &peer->binding;
 	struct error err;
 
+	/* The client of an adopted thread has the last jobs to log, and then leaves by itself. */
 	if (procfs_thread_has_exited(b->thread.pid, b->thread.tid))
-		return MORA_CLOSED_WORKER_GONE;
+		return b->adopted ? MORA_OPEN : MORA_CLOSED_WORKER_GONE;
 	if (worker_check_rttime(peer, peer_task(peer), &err) == -EPERM)
 		return MORA_CLOSED_RTTIME;
 	return MORA_OPEN;

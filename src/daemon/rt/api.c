@@ -183,7 +183,9 @@ int dispatcher_bind(struct dispatcher *d, struct worker *w, const struct binding
 	w->task = binding->task;
 	w->periodic = binding->periodic;
 	w->can_time_itself = binding->can_time_itself;
+	w->adopted = binding->adopted;
 	w->sched.thread = binding->thread;
+	w->sched.own_state = binding->own_state;
 	w->channel.taken = binding->released;
 	w->number = binding->first_job;
 	w->end_number = binding->end_job;
@@ -196,6 +198,11 @@ uint64_t dispatcher_unbind(struct dispatcher *d, struct worker *w)
 {
 	call(d, (struct call){ .kind = CALL_UNBIND, .worker = w });
 	return w->jobs;
+}
+
+struct thread_state dispatcher_own_state(struct dispatcher *d, struct worker *w)
+{
+	return call(d, (struct call){ .kind = CALL_OWN_STATE, .worker = w }).own_state;
 }
 
 const struct plan *dispatcher_plan(struct dispatcher *d)

@@ -23,12 +23,22 @@ static bool is_realtime_worker(const struct cpus *cpus, pid_t tid)
 	return false;
 }
 
+void cpus_note_own_state(const struct cpus *cpus, struct worker *w)
+{
+	if (w->adopted && cpus->ctx->setup.sched_mode != SCHEDULING_NONE &&
+	    sched_class_note_own_state(&w->sched))
+		worker_notify(cpus->ctx, w, NOTICE_OWN_STATE);
+}
+
 void cpus_lower(const struct cpus *cpus, struct worker *w)
 {
 	const struct worker_thread *thread = &w->sched.thread;
 
+	cpus_note_own_state(cpus, w);
+
+	/* An adopted thread does not tell when it sleeps, and may be waking at any time. */
 	if ((w->phase == PHASE_STARTED || w->timing != TIMING_CORE) &&
-	    mora_peek(&w->channel.page->sleeping))
+	    (w->adopted || mora_peek(&w->channel.page->sleeping)))
 		sched_class_await_wakeup(&w->sched);
 
 	/* A vanished worker may have called execve(), and live on under its process's id. */

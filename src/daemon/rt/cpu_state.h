@@ -41,6 +41,9 @@ enum mora_closure cpus_handle_placement(const struct cpus *cpus, struct worker *
 /* Counts that the worker had left its CPU. Returns false once that has happened too often. */
 bool cpus_forgive_move(const struct cpus *cpus, struct worker *w);
 
+/* Tells the control thread if the program of an adopted worker has set its class or affinity. */
+void cpus_note_own_state(const struct cpus *cpus, struct worker *w);
+
 /* Makes the worker an ordinary thread. */
 void cpus_lower(const struct cpus *cpus, struct worker *w);
 

@@ -15,6 +15,7 @@
 #include "base/error.h"
 #include "config/config.h"
 #include "core/plan.h"
+#include "platform/thread.h"
 #include "protocol/page.h"
 #include "report/stats.h"
 
@@ -42,12 +43,14 @@ struct worker_thread {
 struct binding {
 	unsigned task; /* an index in the plan */
 	struct worker_thread thread;
-	bool periodic;		  /* a timer releases the jobs, and not the client */
-	bool can_time_itself;	  /* its library knows protocol/self_timing.h */
-	uint32_t released;	  /* the page's count of releases before the first job */
+	bool periodic;	      /* a timer releases the jobs, and not the client */
+	bool can_time_itself; /* its library knows protocol/self_timing.h */
+	bool adopted;	   /* the thread is an unchanged program's, and the client writes its log */
+	uint32_t released; /* the page's count of releases before the first job */
 	uint64_t first_job;	  /* the number of the first job */
 	uint64_t end_job;	  /* the number after that of the last job */
 	int64_t first_release_ns; /* of a periodic task, on the client's clock; 0 for at once */
+	struct thread_state own_state; /* the class and affinity to give back */
 };
 
 /* Flags by which the dispatcher, which never logs, asks the control thread to look at something. */
@@ -66,6 +69,8 @@ enum worker_notice {
 	NOTICE_EVICTED = 1 << 2,	/* the dispatcher has ended the task */
 	NOTICE_LATE_RESPONSES = 1 << 3, /* held releases keep making its responses late */
 	NOTICE_BUDGET = 1 << 4,		/* it wants another budget */
+	NOTICE_OWN_STATE = 1 << 5, /* its program has set the adopted thread's class or affinity */
+	NOTICE_KEEPS_MOVING = 1 << 6, /* an adopted thread leaves its CPU again and again */
 };
 
 struct worker_report {
@@ -134,6 +139,9 @@ int dispatcher_bind(struct dispatcher *d, struct worker *w, const struct binding
 
 /* Stops scheduling @w, unless it was evicted already. Returns how many jobs it has had. */
 uint64_t dispatcher_unbind(struct dispatcher *d, struct worker *w);
+
+/* The class and affinity that the program of an adopted thread has asked for last. */
+struct thread_state dispatcher_own_state(struct dispatcher *d, struct worker *w);
 
 /* The plan in force. That the call returns also proves the dispatcher alive. */
 const struct plan *dispatcher_plan(struct dispatcher *d);

@@ -57,7 +57,9 @@ static void settle_all(struct handover *h)
 	for (unsigned i = k->count; i-- > 0;) {
 		struct worker *w = k->workers[i];
 
-		if (w->kernel.has_bad_log || !settle(h, w))
+		if (w->adopted && wanted_timing(h->ctx, w) != TIMING_SELF)
+			dispatch_evict(h->dispatch, w, MORA_CLOSED_DAEMON_DISPATCH);
+		else if (w->kernel.has_bad_log || !settle(h, w))
 			dispatch_evict(h->dispatch, w, MORA_CLOSED_GARBAGE);
 	}
 }

@@ -151,6 +151,11 @@ static void end_job(struct kernel_jobs *k, struct worker *w, nsec_t end_ns, nsec
 		    uint32_t faults)
 {
 	bool overran = faults & MORA_FAULT_OVERRUN;
+
+	/* Emulation cannot slow an adopted thread, so its CPU time is counted as if it had. */
+	if (w->adopted && k->ctx->emulated)
+		cpu_ns = min64(cpu_ns, MAX_PERIOD_NS) * MORA_FULL_SPEED / w->kernel.speed;
+
 	nsec_t work_ns = work_in_cpu_time(w, cpu_ns);
 
 	/* The clock may have risen since the job ran, which would make its work seem greater. */
@@ -329,7 +334,7 @@ void kernel_jobs_read(struct kernel_jobs *k)
 	}
 
 	for_each_kernel_worker(w, k) {
-		if (w->timing == TIMING_SELF && w->phase == PHASE_IDLE)
+		if (w->timing == TIMING_SELF && w->phase == PHASE_IDLE && !w->adopted)
 			release_if_due(k, w);
 		if (w->timing == TIMING_SELF)
 			w->held = mora_peek(&w->channel.page->held) & INT64_MAX;

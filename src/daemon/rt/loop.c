@@ -211,6 +211,9 @@ static void execute(struct loop *l, struct call *call)
 			if (platform->cpus[cpu].domain == call->use.domain)
 				engine_set_unused(ctx->engine, cpu, call->use.unused);
 		break;
+	case CALL_OWN_STATE:
+		call->own_state = call->worker->sched.own_state;
+		break;
 	case CALL_SNAPSHOT:
 		if (call->stats)
 			copy_stats(l, call->stats);

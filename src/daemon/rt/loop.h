@@ -29,6 +29,7 @@ struct call {
 		CALL_UNBIND,
 		CALL_PROPOSE,
 		CALL_SET_UNUSED,
+		CALL_OWN_STATE,
 		CALL_SNAPSHOT,
 		CALL_SET_WINDOW,
 		CALL_HISTORY,
@@ -58,6 +59,7 @@ struct call {
 	int result; /* 0 or -errno, or the count of events */
 	const struct plan *plan;
 	struct dispatch_counters counters;
+	struct thread_state own_state;
 };
 
 struct loop {

@@ -9,12 +9,6 @@
 #define LATE_RESPONSE_SCORE 4
 #define PERSISTENT_SCORE (5 * LATE_RESPONSE_SCORE)
 
-static void notify(const struct recorder *r, struct worker *w, enum worker_notice notice)
-{
-	w->notices |= notice;
-	context_notify(r->ctx, NOTICE_WORKERS);
-}
-
 /* The first fault of each kind, with a @count of 1, is always told. */
 static void notify_fault(const struct recorder *r, struct worker *w, enum worker_notice notice,
 			 uint64_t count)
@@ -22,7 +16,7 @@ static void notify_fault(const struct recorder *r, struct worker *w, enum worker
 	if (r->ctx->setup.profiling || (count > 1 && r->ctx->now_ns < w->quiet_until_ns))
 		return;
 	w->quiet_until_ns = r->ctx->now_ns + NOTICE_GAP_NS;
-	notify(r, w, notice);
+	worker_notify(r->ctx, w, notice);
 }
 
 static void publish_counts(const struct worker *w)
@@ -61,7 +55,7 @@ static void learn_budget(const struct recorder *r, struct worker *w, nsec_t work
 	if (!soft_budget_learn(&w->budget, work_ns, w->faults & MORA_FAULT_MISS))
 		return;
 	w->wanted_budget_ns = w->budget.wanted_ns;
-	notify(r, w, NOTICE_BUDGET);
+	worker_notify(r->ctx, w, NOTICE_BUDGET);
 }
 
 /* A soft task is expected to overrun, and to miss as often as its rate allows. */
@@ -125,7 +119,7 @@ void recorder_tell_eviction(struct recorder *r, struct worker *w, enum mora_clos
 {
 	channel_close(&w->channel, closure);
 	w->closure = closure;
-	notify(r, w, NOTICE_EVICTED);
+	worker_notify(r->ctx, w, NOTICE_EVICTED);
 }
 
 size_t recorder_history(const struct recorder *r, uint64_t *from, struct event *events, size_t room)

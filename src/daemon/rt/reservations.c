@@ -58,6 +58,9 @@ static enum mora_closure reserve(struct reservations *r, struct worker *w)
 	w->kernel.outdated = w->kernel.is_new = false;
 	w->kernel.audited_ns = ctx->now_ns;
 	describe_task(r, w);
+	cpus_note_own_state(r->cpus, w);
+	if (w->sched.own_state.policy == SCHED_DEADLINE)
+		return MORA_CLOSED_OWN_RESERVATION;
 	if (ctx->setup.sched_mode == SCHEDULING_NONE || w->kernel.demoted)
 		return MORA_OPEN;
 
@@ -72,7 +75,10 @@ static enum mora_closure reserve(struct reservations *r, struct worker *w)
 		if (w->sched.mode == SCHEDULING_FIFO)
 			guard_fifo_worker(r, w);
 	}
-	return cpus_handle_placement(r->cpus, w, cpu_id, ret);
+
+	/* The last jobs of an adopted thread are logged after its exit, and its client then leaves.
+	 */
+	return cpus_handle_placement(r->cpus, w, cpu_id, w->adopted && ret == -ESRCH ? 0 : ret);
 }
 
 /* The client may have changed its thread's class or affinity, or the kernel have refused them. */
@@ -88,10 +94,13 @@ static enum mora_closure audit(struct reservations *r, struct worker *w)
 
 	enum mora_closure closure = reserve(r, w);
 
-	if (closure == MORA_OPEN && has_moved && had_reservation &&
-	    w->sched.reservation.runtime_ns && !cpus_forgive_move(r->cpus, w))
+	if (closure != MORA_OPEN || !has_moved || !had_reservation ||
+	    !w->sched.reservation.runtime_ns || cpus_forgive_move(r->cpus, w))
+		return closure;
+	if (!w->adopted)
 		return MORA_CLOSED_AFFINITY;
-	return closure;
+	worker_notify(r->ctx, w, NOTICE_KEEPS_MOVING);
+	return MORA_OPEN;
 }
 
 static void update_threads(struct reservations *r, struct reservations_step *step)

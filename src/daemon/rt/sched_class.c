@@ -28,6 +28,7 @@ int sched_class_pin(struct sched_class *sc, unsigned cpu_id)
 		sched_class_lower(sc, clock_now());
 		ret = thread_pin(sc->thread.tid, cpu_id);
 	}
+	sc->was_pinned = ret == 0;
 	return ret;
 }
 
@@ -119,13 +120,57 @@ int sched_class_reserve(struct sched_class *sc, struct reservation reservation)
 	return ret;
 }
 
+/* Whether @attr is the class that the thread was last given here. */
+static bool is_given_class(const struct sched_class *sc, const struct mora_sched_attr *attr)
+{
+	if (!(attr->flags & MORA_SCHED_RESET_ON_FORK))
+		return false;
+	if (sc->mode == SCHEDULING_DEADLINE)
+		return attr->policy == SCHED_DEADLINE &&
+		       attr->runtime_ns == (uint64_t)sc->reservation.runtime_ns &&
+		       attr->period_ns == (uint64_t)sc->reservation.period_ns;
+	if (sc->mode == SCHEDULING_FIFO)
+		return attr->policy == SCHED_FIFO && attr->priority == WORKER_PRIORITY;
+	return attr->policy == SCHED_OTHER;
+}
+
 bool sched_class_has_reservation(const struct sched_class *sc)
 {
 	struct mora_sched_attr attr;
 
 	return mora_sched_get(sc->thread.tid, &attr) == 0 && attr.policy == SCHED_DEADLINE &&
-	       attr.runtime_ns == (uint64_t)sc->reservation.runtime_ns &&
-	       attr.period_ns == (uint64_t)sc->reservation.period_ns;
+	       is_given_class(sc, &attr);
+}
+
+/* The kernel also moves a thread whose CPU goes offline. It then cannot be pinned there again. */
+static bool note_own_affinity(struct sched_class *sc)
+{
+	cpu_set_t affinity;
+
+	if (!sc->was_pinned || sched_class_is_pinned(sc, (unsigned)sc->cpu_id) ||
+	    sched_getaffinity(sc->thread.tid, sizeof(affinity), &affinity) < 0)
+		return false;
+	sc->was_pinned = thread_pin(sc->thread.tid, (unsigned)sc->cpu_id) == 0;
+	if (sc->was_pinned)
+		sc->own_state.affinity = affinity;
+	return sc->was_pinned;
+}
+
+bool sched_class_note_own_state(struct sched_class *sc)
+{
+	struct mora_sched_attr attr;
+
+	if (is_gone(sc) || mora_sched_get(sc->thread.tid, &attr) < 0)
+		return false;
+
+	bool has_own_class = !is_given_class(sc, &attr);
+
+	if (has_own_class) {
+		thread_state_take_class(&sc->own_state, &attr);
+		sc->mode = SCHEDULING_NONE;
+		sc->reservation = (struct reservation){ 0 };
+	}
+	return note_own_affinity(sc) || has_own_class;
 }
 
 /* A change of affinity waits for a wake-up under way, and none can be on the caller's own CPU. */

@@ -17,7 +17,15 @@ struct sched_class {
 	struct reservation reservation; /* that it holds under kernel dispatch, or zeroes */
 	nsec_t repaid_ns; /* from when the kernel has forgotten the last one that it gave up */
 	bool refused;	  /* the kernel refused SCHED_DEADLINE when the thread was last raised */
+	bool was_pinned;  /* the last attempt to pin it to cpu_id succeeded */
+	struct thread_state own_state; /* as its program has set it; kept up for adopted threads */
 };
+
+/*
+ * For an adopted thread, before its class or affinity is set: copies to own_state what its program
+ * has set since the last time. Returns whether there was any such change.
+ */
+bool sched_class_note_own_state(struct sched_class *sc);
 
 /* Returns -ESRCH if the thread is gone, and -EINVAL if the CPU is. */
 int sched_class_pin(struct sched_class *sc, unsigned cpu_id);

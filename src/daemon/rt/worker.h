@@ -4,6 +4,7 @@
 
 #include "core/soft_budget.h"
 #include "daemon/rt/channel.h"
+#include "daemon/rt/context.h"
 #include "daemon/rt/overrun_check.h"
 #include "daemon/rt/release.h"
 #include "daemon/rt/sched_class.h"
@@ -60,6 +61,7 @@ struct worker {
 	unsigned task;
 	bool periodic;
 	bool can_time_itself;
+	bool adopted; /* its jobs are known only from its log, which another process writes late */
 	_Atomic enum job_timing timing; /* the control thread reads it too */
 	struct kernel_state kernel;
 	struct channel channel;
@@ -111,6 +113,13 @@ struct worker {
 	_Atomic nsec_t wanted_budget_ns;
 	_Atomic nsec_t denied_ns;
 };
+
+static inline void worker_notify(const struct context *ctx, struct worker *w,
+				 enum worker_notice notice)
+{
+	w->notices |= notice;
+	context_notify(ctx, NOTICE_WORKERS);
+}
 
 /* The least time from one of the worker's releases to the next. */
 static inline nsec_t worker_gap(const struct worker *w, const struct plan_task *task)

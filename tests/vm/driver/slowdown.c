@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Makes a slow clock slow down all code. A timer interrupts each CPU every millisecond and, unless
+ * Makes a slow clock slow down all code. A timer interrupts each CPU at short gaps and, unless
  * the CPU is idle, spins for the share of that time which the clock lacks of its top frequency.
  */
 #include <linux/cpuhotplug.h>
@@ -10,10 +10,14 @@
 
 #include "mora_test.h"
 
-#define PERIOD_NS NSEC_PER_MSEC
+#define PERIOD_NS ((u64)slow_period_us * NSEC_PER_USEC)
 #define TIMER_MODE HRTIMER_MODE_REL_PINNED_HARD
 
 static DEFINE_PER_CPU(struct hrtimer, timers);
+static unsigned int slow_period_us = 1000;
+module_param(slow_period_us, uint, 0444);
+MODULE_PARM_DESC(slow_period_us, "the gap between two of the interrupts by which slow_code works");
+
 static bool slow_code;
 static int hotplug_state;
 
