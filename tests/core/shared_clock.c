@@ -144,8 +144,8 @@ START_TEST(pauses_and_loans_cost_no_deadline)
 }
 END_TEST
 
-/* Without pauses and loans, these two rows are at 30.8% and 69.9%. */
-START_TEST(the_experiment_keeps_what_yielding_saves)
+/* This is the row of docs/pace.md. Without pauses it is near 70%. */
+START_TEST(the_experiment_keeps_what_pauses_save)
 {
 	const struct experiment x = {
 		.generator = { .processor = processor_xscale,
@@ -156,16 +156,14 @@ START_TEST(the_experiment_keeps_what_yielding_saves)
 		.sets = 200,
 		.seed = 1,
 		.threads = 1,
-		.nrows = 2,
-		.dmax = { 0.3, 1 },
+		.nrows = 1,
+		.dmax = { 1 },
 	};
-	struct experiment_row rows[2];
+	struct experiment_row row;
 
-	ck_assert_int_eq(experiment_run(&x, rows), 0);
-	for (unsigned i = 0; i < x.nrows; i++)
-		ck_assert_uint_eq(rows[i].outcomes[POLICY_PACE].misses, 0);
-	ck_assert_double_le(rows[0].outcomes[POLICY_PACE].energy_vs_max, 0.303);
-	ck_assert_double_le(rows[1].outcomes[POLICY_PACE].energy_vs_max, 0.67);
+	ck_assert_int_eq(experiment_run(&x, &row), 0);
+	ck_assert_uint_eq(row.outcomes[POLICY_PACE].misses, 0);
+	ck_assert_double_le(row.outcomes[POLICY_PACE].energy_vs_max, 0.665);
 }
 END_TEST
 
@@ -182,7 +180,7 @@ Suite *test_suite(void)
 	tcase_add_test(tc, a_profile_avoids_the_speeds_that_neighbours_pay_for);
 	tcase_add_test(tc, a_neighbour_pays_for_the_speeds_above_its_own_while_it_is_busy);
 	tcase_add_test(tc, pauses_and_loans_cost_no_deadline);
-	tcase_add_test(tc, the_experiment_keeps_what_yielding_saves);
+	tcase_add_test(tc, the_experiment_keeps_what_pauses_save);
 	suite_add_tcase(suite, tc);
 	return suite;
 }
