@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "cli/cli.h"
 #include "cli/compare_energy.h"
 #include "platform/thread.h"
 #include "report/summary.h"
@@ -9,6 +10,9 @@
 /* The reservation of a reader of power that shares its CPU with the jobs. */
 #define READER_RUNTIME_NS (500 * NSEC_PER_USEC)
 #define READER_PERIOD_NS (5 * NSEC_PER_MSEC)
+
+/* Readings that are later than this, and than a hundredth of the run, deserve a warning. */
+#define HARMLESS_DELAY_NS (20 * NSEC_PER_MSEC)
 
 /*
  * If power were read only when a job leaves a CPU free, it would read too low. So the caller moves
@@ -29,12 +33,17 @@ static int count(struct compare_energy *e, nsec_t from_ns, nsec_t until_ns, cons
 		 struct error *err)
 {
 	int ret = power_meter_run_until(NULL, from_ns, signals, err);
+	nsec_t delay_ns = clock_now() - from_ns;
 
 	if (ret == 0)
 		ret = e->meter ? power_meter_start(e->meter, clock_now(), err)
 			       : residency_read(&e->before, e->topology, clock_now(), err);
 	if (ret == 0)
 		ret = power_meter_run_until(e->meter, until_ns, signals, err);
+	delay_ns = max64(delay_ns, clock_now() - until_ns);
+	if (ret == 0 && delay_ns > max64(HARMLESS_DELAY_NS, (until_ns - from_ns) / 100))
+		cli_warn("the energy was read %s late, so this run's figure is inexact",
+			 DURATION(delay_ns));
 	if (ret == 0 && !e->meter)
 		ret = residency_read(&e->after, e->topology, clock_now(), err);
 	if (ret == 0 && e->meter && e->meter->energy_mj <= 0)
@@ -48,7 +57,8 @@ int compare_energy_count(struct compare_energy *energy, nsec_t from_ns, nsec_t u
 			 const sigset_t *signals, struct error *err)
 {
 	struct thread_state self;
-	bool moves = energy->meter && power_meter_is_sampled(energy->meter) &&
+	bool is_sampled = energy->meter && power_meter_is_sampled(energy->meter);
+	bool moves = (is_sampled || energy->jobs_may_fill_cpus) &&
 		     thread_save(getpid(), gettid(), &self) == 0;
 
 	if (moves)

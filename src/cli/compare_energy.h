@@ -8,6 +8,7 @@
 struct compare_energy {
 	struct power_meter *meter; /* NULL for the model */
 	const struct topology *topology;
+	bool jobs_may_fill_cpus; /* so that an ordinary thread would read the energy too late */
 	struct residency before;
 	struct residency after;
 };

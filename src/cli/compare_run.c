@@ -259,6 +259,7 @@ static int choose_class(struct run *run, struct hold *hold, struct comparison_ro
 		row->scheduling_note = *err;
 	}
 	run->context.scheduling = row->scheduling;
+	run->energy.jobs_may_fill_cpus = row->scheduling == SCHEDULING_FIFO;
 	return ret == 0 && row->scheduling != SCHEDULING_DEADLINE
 		       ? machine_restore_rt_limit(hold->machine, err)
 		       : ret;
