@@ -100,6 +100,7 @@ static void describe_board(struct calibrate *c)
 	const struct topology *t = &c->survey.topology;
 	struct board *board = &c->board;
 
+	snprintf(board->name, sizeof(board->name), "calibrated");
 	snprintf(board->source, sizeof(board->source), "mora calibrate");
 	SET_BASIS(board, FIGURE_FREQUENCIES, BASIS_DECLARED, "by the driver %s",
 		  t->domains[0].driver);
@@ -150,9 +151,7 @@ static enum status calibrate(struct calibrate *c, const char *config_path)
 
 int cmd_calibrate(int argc, char **argv)
 {
-	static struct calibrate c = { .board.name = "calibrated",
-				      .output.path = "-",
-				      .duration_ns = 500 * NSEC_PER_MSEC };
+	static struct calibrate c;
 	const struct cli_option options[] = {
 		{ "--output", "FILE", "where to write the model (default: standard output)",
 		  .text = &c.output.path },
@@ -163,6 +162,10 @@ int cmd_calibrate(int argc, char **argv)
 		{ "--meter", "NAMES", "the meters to add up (default: the best found)",
 		  .text = &c.meter_names },
 	};
+
+	c.output.path = "-";
+	c.duration_ns = 500 * NSEC_PER_MSEC;
+
 	const char *path =
 		cli_parse(argc, argv, usage, options, ARRAY_SIZE(options), CLI_OPTIONAL_FILE);
 	enum status status = cli_load_settings(&c.config, path);

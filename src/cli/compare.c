@@ -303,11 +303,7 @@ static enum status compare(struct compare *c)
 
 int cmd_compare(int argc, char **argv)
 {
-	static struct compare c = {
-		.setup = { .common = { .duration_ns = 10 * NSEC_PER_SEC, .seed = 1 },
-			   .reserve_ns = NONE },
-		.rounds = 3,
-	};
+	static struct compare c;
 	struct task_run *run = &c.setup.common;
 	const struct cli_option options[] = {
 		{ "--duration", "TIME", "of each run (default: 10s)", .time_ns = &run->duration_ns,
@@ -327,6 +323,10 @@ int cmd_compare(int argc, char **argv)
 		{ OPTION_JSON(&run->json) },
 	};
 
+	run->duration_ns = 10 * NSEC_PER_SEC;
+	run->seed = 1;
+	c.rounds = 3;
+	c.setup.reserve_ns = NONE;
 	run->path = cli_parse(argc, argv, usage, options, ARRAY_SIZE(options), CLI_FILE);
 
 	enum status status = cli_load(&run->config, run->path, 0);
