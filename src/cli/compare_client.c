@@ -123,6 +123,7 @@ static void run_and_judge(struct worker *w, uint64_t number, nsec_t deadline_ns,
 	const struct run_client *c = w->client;
 
 	run_job(&c->source, c->locks, number, speed, w);
+	w->all->counts->finished_jobs[c->source.index]++;
 	w->all->counts->timely_jobs[c->source.index] += clock_now() <= deadline_ns;
 }
 

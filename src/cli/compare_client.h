@@ -11,6 +11,7 @@
 
 /* What the clients count, in memory that they share with their parent. */
 struct compare_counts {
+	uint64_t finished_jobs[MAX_TASKS];
 	uint64_t timely_jobs[MAX_TASKS];   /* that ended by their deadline */
 	struct level_times busy[MAX_CPUS]; /* the jobs' CPU time, by the CPU's index */
 

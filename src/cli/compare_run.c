@@ -87,9 +87,12 @@ static enum status run_jobs(struct run *run, nsec_t origin_ns)
 		setup->stop_signal = ret;
 		return STATUS_FAULT;
 	}
-	for (unsigned i = 0; i < run->clients.count; i++)
-		run->result.misses += (int64_t)(compare_job_count(&setup->common, i) -
-						run->counts->timely_jobs[i]);
+	for (unsigned i = 0; i < run->clients.count; i++) {
+		uint64_t jobs = compare_job_count(&setup->common, i);
+
+		run->result.misses += (int64_t)(jobs - run->counts->timely_jobs[i]);
+		run->result.unfinished += (int64_t)(jobs - run->counts->finished_jobs[i]);
+	}
 	return ret < 0 ? cli_status(ret, &err) : run_clients_poll(&run->clients);
 }
 

@@ -29,6 +29,7 @@ struct spread {
 	int64_t misses;
 	int64_t least_misses;
 	int64_t most_misses;
+	int64_t unfinished;
 };
 
 static struct spread spread_of(const struct comparison *c, const struct comparison_row *row)
@@ -40,6 +41,7 @@ static struct spread spread_of(const struct comparison *c, const struct comparis
 		s.least_mj = fmin(s.least_mj, run->energy_mj);
 		s.most_mj = fmax(s.most_mj, run->energy_mj);
 		s.misses += run->misses;
+		s.unfinished += run->unfinished;
 		s.least_misses = min64(s.least_misses, run->misses);
 		s.most_misses = max64(s.most_misses, run->misses);
 	}
@@ -64,14 +66,15 @@ static json_t *row_to_json(const struct comparison *c, const struct comparison_r
 	for (const struct comparison_run *run = row->runs; run < row->runs + c->rounds; run++)
 		field_append(&runs, json_pack("{sf sI}", "energy_mj", run->energy_mj,
 					      "deadline_misses", (json_int_t)run->misses));
-	return json_pack("{ss ss so sf s[ff] sf so sI sI s[II] so}", "name", row->name,
+	return json_pack("{ss ss so sf s[ff] sf so sI sI s[II] sI so}", "name", row->name,
 			 "scheduling", scheduling_names[row->scheduling], "scheduling_note",
 			 *note ? text_to_json(note) : json_null(), "energy_mj", s.mean_mj,
 			 "energy_range_mj", s.least_mj, s.most_mj, "energy_vs_baseline",
 			 versus_baseline(c, &s), "energy_source", text_to_json(row->energy_source),
 			 "jobs", (json_int_t)c->jobs_per_run * c->rounds, "deadline_misses",
 			 (json_int_t)s.misses, "deadline_misses_range", (json_int_t)s.least_misses,
-			 (json_int_t)s.most_misses, "runs", runs);
+			 (json_int_t)s.most_misses, "unfinished_jobs", (json_int_t)s.unfinished,
+			 "runs", runs);
 }
 
 json_t *comparison_to_json(const struct comparison *c)
@@ -184,11 +187,20 @@ static void put_explanations(const struct comparison *c, paragraph_fn *put, FILE
 		    "range is over single runs.",
 		    out);
 	put_paragraph(put, out, "The energy is %s.", c->rows[0].energy_source);
-	for (const struct comparison_row *row = c->rows; row < c->rows + c->nrows; row++)
+	for (const struct comparison_row *row = c->rows; row < c->rows + c->nrows; row++) {
+		int64_t unfinished = spread_of(c, row).unfinished;
+
 		if (*row->scheduling_note.text)
 			put_paragraph(put, out, "Under %s the threads were %s: %s.", row->name,
 				      comparison_class_names[row->scheduling],
 				      row->scheduling_note.text);
+		if (unfinished)
+			put_paragraph(
+				put, out,
+				"Under %s, %" PRId64
+				" of the late jobs never finished, so its energy is for less work.",
+				row->name, unfinished);
+	}
 	for (unsigned i = 0; i < c->nnotes; i++)
 		put(c->notes[i].text, out);
 	put_omitted(c, put, out);

@@ -16,6 +16,7 @@
 struct comparison_run {
 	double energy_mj;
 	int64_t misses;
+	int64_t unfinished; /* those of the misses whose work was not all done within the run */
 };
 
 /* A governor or a policy that has run. */

@@ -11,8 +11,8 @@ tasks() {
 		'[task slow]' 'wcet = 1ms' 'period = 10s' >"$1"
 }
 
-# The jobs are longer than their period, so every one misses however busy this machine is.
-tasks 'a<b.ini' 10ms 150ms
+# The jobs are far too long, so every one misses and stays unfinished, however this machine is timed.
+tasks 'a<b.ini' 10ms 100s
 expect_status 1 mora compare 'a<b.ini' --duration 100ms --rounds 2 --json --report page.html
 expect_json out '[.rows[].name] == ["max", "mora", "pace"] and .baseline == "max" and .rounds == 2'
 expect_json out '[.not_run[].name] == ["performance", "schedutil", "ondemand"] and
@@ -24,6 +24,7 @@ expect_json out 'all(.rows[]; [.runs[].energy_mj] as $all | .energy_range_mj == 
 	(.energy_mj - ($all | add / 2) | fabs) < 1e-6 and .energy_mj >= 4)'
 expect_json out '(.rows[2].energy_vs_baseline - .rows[2].energy_mj / .rows[0].energy_mj | fabs) < 1e-6'
 expect_json out 'any(.notes[]; contains("1 had no job")) and any(.notes[]; contains("emulated"))'
+expect_json out 'all(.rows[]; .unfinished_jobs == 2)'
 expect_text err 'Run 4 of 6: mora'
 expect_text page.html '<h1>a&lt;b.ini</h1>'
 expect_text page.html '<td>pace</td>'

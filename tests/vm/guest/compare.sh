@@ -85,5 +85,5 @@ compare_set() {
 	expect holds /tmp/table '*The energy is measured: hwmon*'
 	while IFS='' read -r line; do
 		echo "# $line"
-	done </tmp/table
+	done < <(cat /tmp/table && grep 'warning: ' /tmp/out | grep -v 'other real-time threads')
 }
