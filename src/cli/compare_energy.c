@@ -11,11 +11,14 @@
 #define READER_RUNTIME_NS (500 * NSEC_PER_USEC)
 #define READER_PERIOD_NS (5 * NSEC_PER_MSEC)
 
+/* The reader gets out of the jobs' way this long before its first reading. */
+#define PREPARATION_NS (20 * NSEC_PER_MSEC)
+
 /* Readings that are later than this, and than a hundredth of the run, deserve a warning. */
 #define HARMLESS_DELAY_NS (20 * NSEC_PER_MSEC)
 
 /*
- * If power were read only when a job leaves a CPU free, it would read too low. So the caller moves
+ * A reading must not wait until a job leaves a CPU free. So the caller moves
  * to the CPUs that have no jobs, or else takes a class that preempts the jobs, as far as it may.
  */
 static void avoid_the_jobs(const struct platform *platform, const cpu_set_t *allowed)
@@ -29,49 +32,73 @@ static void avoid_the_jobs(const struct platform *platform, const cpu_set_t *all
 		thread_set_urgent(0, SCHEDULING_FIFO);
 }
 
-static int count(struct compare_energy *e, nsec_t from_ns, nsec_t until_ns, const sigset_t *signals,
-		 struct error *err)
+/* Call this after the reading that was due at @due_ns, in a run of @duration_ns. */
+static void warn_if_late(const char *which, nsec_t due_ns, nsec_t duration_ns)
+{
+	nsec_t delay_ns = clock_now() - due_ns;
+
+	if (delay_ns > max64(HARMLESS_DELAY_NS, duration_ns / 100))
+		cli_warn(
+			"the %s reading of the energy was %s late, so this run's figure is inexact",
+			which, DURATION(delay_ns));
+}
+
+static int take_first_reading(struct compare_energy *e, nsec_t from_ns, nsec_t until_ns,
+			      const sigset_t *signals, struct error *err)
 {
 	int ret = power_meter_run_until(NULL, from_ns, signals, err);
-	nsec_t delay_ns = clock_now() - from_ns;
 
 	if (ret == 0)
 		ret = e->meter ? power_meter_start(e->meter, clock_now(), err)
 			       : residency_read(&e->before, e->topology, clock_now(), err);
 	if (ret == 0)
-		ret = power_meter_run_until(e->meter, until_ns, signals, err);
-	delay_ns = max64(delay_ns, clock_now() - until_ns);
-	if (ret == 0 && delay_ns > max64(HARMLESS_DELAY_NS, (until_ns - from_ns) / 100))
-		cli_warn("the energy was read %s late, so this run's figure is inexact",
-			 DURATION(delay_ns));
-	if (ret == 0 && !e->meter)
-		ret = residency_read(&e->after, e->topology, clock_now(), err);
-	if (ret == 0 && e->meter && e->meter->energy_mj <= 0)
-		ret = error_set(err, -ENODATA,
-				"the meter %s counted no energy; '--meter none' uses the model",
-				power_meter_describe(e->meter).text);
+		warn_if_late("first", from_ns, until_ns - from_ns);
 	return ret;
 }
 
+static int take_other_readings(struct compare_energy *e, nsec_t from_ns, nsec_t until_ns,
+			       const sigset_t *signals, struct error *err)
+{
+	int ret = power_meter_run_until(e->meter, until_ns, signals, err);
+
+	if (ret == 0 && !e->meter)
+		ret = residency_read(&e->after, e->topology, clock_now(), err);
+	if (ret != 0)
+		return ret;
+	warn_if_late("last", until_ns, until_ns - from_ns);
+	if (e->meter && e->meter->energy_mj <= 0)
+		return error_set(err, -ENODATA,
+				 "the meter %s counted no energy; '--meter none' uses the model",
+				 power_meter_describe(e->meter).text);
+	return 0;
+}
+
+/*
+ * Jobs that keep their deadlines leave the CPUs free for the last reading. The caller then stays an
+ * ordinary thread during the run, which neither schedutil nor morad has to allow for.
+ */
 int compare_energy_count(struct compare_energy *energy, nsec_t from_ns, nsec_t until_ns,
 			 const sigset_t *signals, struct error *err)
 {
-	struct thread_state self;
 	bool is_sampled = energy->meter && power_meter_is_sampled(energy->meter);
-	bool moves = (is_sampled || energy->jobs_may_fill_cpus) &&
-		     thread_save(getpid(), gettid(), &self) == 0;
+	struct thread_state self;
+	int ret = error_check(err, thread_save(getpid(), gettid(), &self),
+			      "cannot read this thread's class");
 
-	if (moves)
-		avoid_the_jobs(&energy->topology->platform, &self.affinity);
-
-	int ret = count(energy, from_ns, until_ns, signals, err);
-
-	if (moves) {
+	if (ret == 0)
+		ret = power_meter_run_until(NULL, from_ns - PREPARATION_NS, signals, err);
+	if (ret != 0)
+		return ret;
+	avoid_the_jobs(&energy->topology->platform, &self.affinity);
+	ret = take_first_reading(energy, from_ns, until_ns, signals, err);
+	if (!is_sampled && !energy->jobs_may_fill_cpus)
 		thread_restore(&self);
+	if (ret == 0)
+		ret = take_other_readings(energy, from_ns, until_ns, signals, err);
+	thread_restore(&self);
 
-		/* The kernel frees the reservation within its period. */
-		sleep_until(clock_now() + READER_PERIOD_NS);
-	}
+	/* The kernel frees the reservation within its period. */
+	sleep_until(clock_now() + READER_PERIOD_NS);
 	return ret;
 }
 

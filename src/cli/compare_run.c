@@ -169,10 +169,18 @@ enum status compare_run_policy(struct compare_setup *setup, struct comparison_ro
 				   &run->context);
 	if (status == STATUS_OK)
 		status = run_under_daemon(run, row);
-	run_clients_stop(&run->clients);
+
+	/* The daemon would report clients that vanish, and only running clients a lost daemon.
+	 */
+	bool are_done = status == STATUS_OK && run->result.unfinished == 0;
+
+	if (!are_done)
+		run_clients_stop(&run->clients);
 
 	enum status stopped = private_daemon_stop(&daemon);
 
+	if (are_done)
+		run_clients_stop(&run->clients);
 	return run_destroy(run, row, status == STATUS_OK ? stopped : status);
 }
 
