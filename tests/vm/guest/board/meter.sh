@@ -64,8 +64,8 @@ scenario_meter_calibration_finds_the_true_model() {
 scenario_meter_calibration_refuses_a_busy_or_capped_machine() {
 	local limit=$cpu_dir/cpu2/cpufreq/scaling_max_freq
 	load_driver
-	invent_model
-	start_monitor energy
+	echo 400000 >$driver/monitor_base_uw
+	echo energy >$driver/monitor
 	echo 1800000 >$limit
 	await holds $limit 1800000
 	exits_with 3 mora calibrate
@@ -75,7 +75,7 @@ scenario_meter_calibration_refuses_a_busy_or_capped_machine() {
 	configure "$(task hog 1s 1s 100s)"
 	start_load --class fifo
 	nap 0.5
-	exits_with 3 mora calibrate --duration 70ms
+	exits_with 3 mora calibrate --duration 30ms
 	expect holds /tmp/out '*other programs keep*busy*'
 }
 
@@ -130,7 +130,7 @@ stop_in_row() {
 	set +m
 	await holds /tmp/out "*: $1 (*"
 	nap 0.3
-	expect not machine_is_back
+	expect holds $cpu_dir/cpu0/cpufreq/scaling_governor "$1"
 	kill "-$2" -- -$pid
 	wait $pid || status=$?
 	expect is $status $((128 + $(kill -l "$2")))
@@ -139,11 +139,12 @@ stop_in_row() {
 scenario_meter_comparison_restores_the_machine_however_it_ends() {
 	load_driver
 	configure "$(task a 2ms 100ms)"
-	read_model /test/mora.ini
-	start_monitor power
+	echo 400000 >$driver/monitor_base_uw
+	echo power >$driver/monitor
 	stop_in_row performance INT
 	expect machine_is_back
 	stop_in_row schedutil KILL
+	await test ! -e $state_dir/settings
 	await machine_is_back
 	expect is "$(reserved_bandwidth)" 0
 }
