@@ -33,11 +33,12 @@ static int open_rings(struct program *program, unsigned ncpus, struct error *err
 	return 0;
 }
 
-int program_open(struct program *program, struct error *err)
+int program_open(struct program *program, size_t context_size, struct error *err)
 {
 	unsigned ncpus = (unsigned)get_nprocs_conf();
 
-	*program = (struct program){ .rings = calloc(ncpus, sizeof(*program->rings)) };
+	*program = (struct program){ .context_size = context_size,
+				     .rings = calloc(ncpus, sizeof(*program->rings)) };
 	program->fd = epoll_create1(EPOLL_CLOEXEC);
 	TAILQ_INIT(&program->threads);
 
@@ -83,11 +84,14 @@ static void look_at(struct program *program, pid_t pid, pid_t tid, pid_t creator
 	    sysfs_read(SYSFS("/proc/%d/task/%d/comm", pid, tid), name, sizeof(name)) < 0)
 		return;
 	if (!thread) {
-		thread = malloc(sizeof(*thread));
+		thread = calloc(1, sizeof(*thread) + program->context_size);
 		program->has_gaps |= !thread;
 		if (!thread)
 			return;
-		*thread = (struct program_thread){ .pid = pid, .tid = tid, .is_renamed = true };
+		thread->pid = pid;
+		thread->tid = tid;
+		thread->is_renamed = true;
+		thread->context = thread->storage;
 		TAILQ_INSERT_TAIL(&program->threads, thread, link);
 	}
 	name[THREAD_NAME_SIZE - 1] = '\0';

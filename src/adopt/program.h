@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include <stddef.h>
 #include <sys/queue.h>
 
 #include "config/thread_glob.h"
@@ -18,11 +19,13 @@ struct program_thread {
 	char name[THREAD_NAME_SIZE];
 	bool is_renamed; /* or new; the caller clears this */
 	bool has_exited;
-	void *context; /* the caller's, and NULL at first */
+	void *context; /* the caller's bytes, which are zeroes at first */
+	max_align_t storage[];
 };
 
 struct program {
 	int fd; /* readable when program_update() has something to do */
+	size_t context_size;
 	unsigned nrings;
 	struct perf_ring *rings;	      /* one for each CPU */
 	bool has_gaps;			      /* some threads may have gone unnoticed */
@@ -37,7 +40,7 @@ struct program {
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* After a failure the program has no threads and an fd of -1, and may be used all the same. */
-int program_open(struct program *program, struct error *err);
+int program_open(struct program *program, size_t context_size, struct error *err);
 void program_close(struct program *program);
 
 /* Brings the list up to date. A thread that has exited stays in it until program_forget(). */

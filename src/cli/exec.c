@@ -124,7 +124,7 @@ static enum status watch_program(struct exec *exec)
 	else if (!e->npatterns)
 		cli_warn("no task in %s has the key 'thread', so no thread of %s is adopted",
 			 exec->path ? exec->path : "the daemon's file", name);
-	else if (program_open(&e->program, &err) < 0)
+	else if (exec_threads_watch(e, &err) < 0)
 		cli_warn(
 			"%s runs with its own scheduling, and without a guarantee, since its threads cannot be watched: %s",
 			name, err.text);

@@ -33,9 +33,9 @@
 #define LEAST_GAP_PART 0.9
 #define LEAST_JOBS_FOR_GAP 10
 
-/* The context of a program_thread whose name matches a pattern. */
+/* The context of a program_thread. */
 struct match {
-	struct thread_pattern *pattern;
+	struct thread_pattern *pattern; /* NULL, like all the rest, if its name matches none */
 	struct thread_watch watch;
 	struct adoption adoption;
 	struct thread_state own_state; /* as it was just before the adoption */
@@ -46,6 +46,11 @@ struct match {
 
 /* For printf, with "%s (thread %d)". */
 #define THREAD(t) EXCERPT((t)->name), (t)->tid
+
+int exec_threads_watch(struct exec_threads *e, struct error *err)
+{
+	return program_open(&e->program, sizeof(struct match), err);
+}
 
 bool exec_threads_begin(struct exec_threads *e)
 {
@@ -172,17 +177,14 @@ static void stop_watching(struct match *m)
 	job_finder_free(&m->watch.finder);
 }
 
-static void unmatch(struct exec_threads *e, struct program_thread *t)
+static void unmatch(struct exec_threads *e, const struct program_thread *t)
 {
 	struct match *m = t->context;
 
-	if (!m)
-		return;
 	if (adoption_is_open(&m->adoption))
 		end_adoption(e, t, NULL);
 	stop_watching(m);
-	free(m);
-	t->context = NULL;
+	*m = (struct match){ 0 };
 }
 
 /* A thread goes to the first task whose pattern matches its name. */
@@ -195,17 +197,12 @@ static void rematch(struct exec_threads *e, struct program_thread *t)
 	note_name(e, t->name);
 	while (p < end && !thread_glob_matches(p->task.thread_glob, t->name))
 		p++;
-	if (m && m->pattern == p)
+	if (m->pattern == p)
 		return;
 	unmatch(e, t);
 	if (p == end)
 		return;
 	note_progress(p, MATCH_NAME);
-	t->context = m = calloc(1, sizeof(*m));
-	if (!m) {
-		cli_warn("%s (thread %d) is not adopted: out of memory", THREAD(t));
-		return;
-	}
 	m->pattern = p;
 	m->matched_ns = clock_now();
 }
@@ -362,14 +359,14 @@ static nsec_t update_thread(struct exec_threads *e, struct program_thread *t)
 
 	const struct match *m = t->context;
 
-	if (m && !t->has_exited && m->due_ns <= clock_now()) {
+	if (m->pattern && !t->has_exited && m->due_ns <= clock_now()) {
 		if (adoption_is_open(&m->adoption))
 			serve(e, t);
 		else
 			try_adoption(e, t);
 	}
 	if (!t->has_exited)
-		return m ? m->due_ns : NEVER;
+		return m->pattern ? m->due_ns : NEVER;
 	unmatch(e, t);
 	program_forget(&e->program, t);
 	return NEVER;

@@ -27,15 +27,15 @@ struct thread_pattern {
 };
 
 struct exec_threads {
-	/* The caller sets these, and opens the program. */
+	/* The caller sets these. */
 	const char *socket;
 	bool are_declared;	/* the tasks are in the daemon's own file */
 	bool daemon_may_return; /* after it has gone */
 	size_t npatterns;
 	struct thread_pattern *patterns;
-	struct program program;
 
-	json_t *threads;     /* an array, with a report of each adoption that is over */
+	struct program program; /* its fd is -1 without exec_threads_watch() */
+	json_t *threads;	/* an array, with a report of each adoption that is over */
 	json_t *left_tasks;  /* an array, with the daemon's last word on each task that has gone */
 	nsec_t unmatched_ns; /* when to tell of patterns that have found no thread, or NEVER */
 	bool has_told_of_class;
@@ -43,7 +43,10 @@ struct exec_threads {
 	char names[SEEN_NAMES][THREAD_NAME_SIZE];
 };
 
-/* Returns false if memory is short. */
+/* Watches the processes that are started from now on. Without this, nothing is adopted. */
+int exec_threads_watch(struct exec_threads *e, struct error *err);
+
+/* Call this just before the command starts. Returns false if memory is short. */
 bool exec_threads_begin(struct exec_threads *e);
 
 /* Does all that is due, and returns when to call again, unless program.fd is readable before. */

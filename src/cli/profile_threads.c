@@ -21,6 +21,7 @@
 /* The context of a program_thread. */
 struct watched {
 	struct thread_watch watch;
+	bool is_started; /* the watch has been opened, or has failed to */
 	bool is_realtime;
 	bool is_deadline;
 };
@@ -28,16 +29,18 @@ struct watched {
 void profile_threads_open(struct profile_threads *p)
 {
 	*p = (struct profile_threads){ 0 };
-	program_open(&p->program, &p->problem);
+	program_open(&p->program, sizeof(struct watched), &p->problem);
 }
 
-static void start_watching(struct profile_threads *p, struct program_thread *t)
+static void start_watching(struct profile_threads *p, const struct program_thread *t)
 {
-	struct watched *w = t->context = calloc(1, sizeof(*w));
+	struct watched *w = t->context;
 	struct error err;
-	int ret = w ? thread_watch_open(&w->watch, t->pid, t->tid, &err)
-		    : error_set(&err, -ENOMEM, "out of memory");
+	int ret = w->is_started || t->has_exited
+			  ? 0
+			  : thread_watch_open(&w->watch, t->pid, t->tid, &err);
 
+	w->is_started = true;
 	if (ret < 0 && ret != -ESRCH)
 		p->problem = err;
 }
@@ -82,13 +85,10 @@ static void finish_thread(struct profile_threads *p, struct program_thread *t)
 {
 	struct watched *w = t->context;
 
-	if (w) {
-		if (w->is_realtime || w->is_deadline || w->watch.finder.count >= RHYTHM_LEAST_JOBS)
-			keep_thread(p, t);
-		thread_watch_close(&w->watch);
-		job_finder_free(&w->watch.finder);
-		free(w);
-	}
+	if (w->is_realtime || w->is_deadline || w->watch.finder.count >= RHYTHM_LEAST_JOBS)
+		keep_thread(p, t);
+	thread_watch_close(&w->watch);
+	job_finder_free(&w->watch.finder);
 	program_forget(&p->program, t);
 }
 
@@ -99,10 +99,8 @@ nsec_t profile_threads_update(struct profile_threads *p)
 		error_format(&p->problem, 0, "threads started faster than perf could tell");
 	for_each_program_thread(t, &p->program)
 	{
-		if (!t->context && !t->has_exited)
-			start_watching(p, t);
-		if (t->context)
-			read_thread(p, t);
+		start_watching(p, t);
+		read_thread(p, t);
 		if (t->has_exited)
 			finish_thread(p, t);
 	}
