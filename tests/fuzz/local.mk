@@ -12,7 +12,8 @@ FUZZ_CFLAGS = -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=a
 
 fuzz_names = $(patsubst fuzz_%.c,%,$(notdir $(wildcard $(srcdir)/tests/fuzz/fuzz_*.c)))
 fuzz_runs = $(addprefix fuzz-,$(fuzz_names))
-fuzz_sources = $(filter %.c,$(libdaemon_a_SOURCES) $(libinternal_a_SOURCES))
+fuzz_sources = $(filter %.c,$(libdaemon_a_SOURCES) $(libinternal_a_SOURCES) \
+	$(nodist_libinternal_a_SOURCES))
 fuzz_objects = $(patsubst %.c,fuzzing/%.o,$(fuzz_sources))
 fuzz_programs = $(addprefix fuzzing/fuzz_,$(fuzz_names))
 
