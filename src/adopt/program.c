@@ -40,7 +40,7 @@ int program_open(struct program *program, size_t context_size, struct error *err
 	*program = (struct program){ .context_size = context_size,
 				     .rings = calloc(ncpus, sizeof(*program->rings)) };
 	program->fd = epoll_create1(EPOLL_CLOEXEC);
-	TAILQ_INIT(&program->threads);
+	LIST_INIT(&program->threads);
 
 	int ret = program->rings && program->fd >= 0
 			  ? open_rings(program, ncpus, err)
@@ -53,7 +53,7 @@ int program_open(struct program *program, size_t context_size, struct error *err
 
 void program_close(struct program *program)
 {
-	for_each_program_thread(thread, program) program_forget(program, thread);
+	for_each_program_thread(thread, program) program_forget(thread);
 	while (program->nrings)
 		perf_ring_close(&program->rings[--program->nrings]);
 	free(program->rings);
@@ -92,7 +92,7 @@ static void look_at(struct program *program, pid_t pid, pid_t tid, pid_t creator
 		thread->tid = tid;
 		thread->is_renamed = true;
 		thread->context = thread->storage;
-		TAILQ_INSERT_TAIL(&program->threads, thread, link);
+		LIST_INSERT_HEAD(&program->threads, thread, link);
 	}
 	name[THREAD_NAME_SIZE - 1] = '\0';
 	thread->is_renamed |= strcmp(thread->name, name) != 0;
@@ -145,8 +145,8 @@ void program_update(struct program *program)
 	}
 }
 
-void program_forget(struct program *program, struct program_thread *thread)
+void program_forget(struct program_thread *thread)
 {
-	TAILQ_REMOVE(&program->threads, thread, link);
+	LIST_REMOVE(thread, link);
 	free(thread);
 }

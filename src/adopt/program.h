@@ -12,7 +12,7 @@
 #include "platform/perf_ring.h"
 
 struct program_thread {
-	TAILQ_ENTRY(program_thread) link;
+	LIST_ENTRY(program_thread) link;
 	pid_t pid;
 	pid_t tid;
 	pid_t creator; /* the thread that has started it, or 0 if that is not known */
@@ -27,16 +27,16 @@ struct program {
 	int fd; /* readable when program_update() has something to do */
 	size_t context_size;
 	unsigned nrings;
-	struct perf_ring *rings;	      /* one for each CPU */
-	bool has_gaps;			      /* some threads may have gone unnoticed */
-	TAILQ_HEAD(, program_thread) threads; /* the oldest first */
+	struct perf_ring *rings;	     /* one for each CPU */
+	bool has_gaps;			     /* some threads may have gone unnoticed */
+	LIST_HEAD(, program_thread) threads; /* the newest first */
 };
 
 /* The body may call program_forget() on the thread that it is given. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): @t is a name to declare */
-#define for_each_program_thread(t, program)                                       \
-	for (struct program_thread *t = TAILQ_FIRST(&(program)->threads), *next_; \
-	     (t) && (next_ = TAILQ_NEXT(t, link), true); (t) = next_)
+#define for_each_program_thread(t, program)                                      \
+	for (struct program_thread *t = LIST_FIRST(&(program)->threads), *next_; \
+	     (t) && (next_ = LIST_NEXT(t, link), true); (t) = next_)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* After a failure the program has no threads and an fd of -1, and may be used all the same. */
@@ -45,7 +45,7 @@ void program_close(struct program *program);
 
 /* Brings the list up to date. A thread that has exited stays in it until program_forget(). */
 void program_update(struct program *program);
-void program_forget(struct program *program, struct program_thread *thread);
+void program_forget(struct program_thread *thread);
 
 /* The living thread @tid, or NULL. */
 struct program_thread *program_find(const struct program *program, pid_t tid);

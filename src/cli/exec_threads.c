@@ -350,26 +350,32 @@ static void undo_inheritance(struct exec_threads *e, struct program_thread *t)
 	}
 }
 
-static nsec_t update_thread(struct exec_threads *e, struct program_thread *t)
+static void follow_thread(struct exec_threads *e, struct program_thread *t)
 {
 	if (t->creator)
 		undo_inheritance(e, t);
 	if (t->is_renamed)
 		rematch(e, t);
+	if (t->has_exited) {
+		unmatch(e, t);
+		program_forget(t);
+	}
+}
 
+/* Returns when the thread is due next. */
+static nsec_t serve_if_due(struct exec_threads *e, const struct program_thread *t)
+{
 	const struct match *m = t->context;
 
-	if (m->pattern && !t->has_exited && m->due_ns <= clock_now()) {
-		if (adoption_is_open(&m->adoption))
-			serve(e, t);
-		else
-			try_adoption(e, t);
-	}
-	if (!t->has_exited)
-		return m->pattern ? m->due_ns : NEVER;
-	unmatch(e, t);
-	program_forget(&e->program, t);
-	return NEVER;
+	if (!m->pattern)
+		return NEVER;
+	if (m->due_ns > clock_now())
+		return m->due_ns;
+	if (adoption_is_open(&m->adoption))
+		serve(e, t);
+	else
+		try_adoption(e, t);
+	return m->due_ns;
 }
 
 nsec_t exec_threads_update(struct exec_threads *e)
@@ -380,7 +386,11 @@ nsec_t exec_threads_update(struct exec_threads *e)
 	if (e->program.has_gaps)
 		cli_warn("threads started faster than perf could tell, so some may not be adopted");
 	e->program.has_gaps = false;
-	for_each_program_thread(t, &e->program) due_ns = min64(due_ns, update_thread(e, t));
+
+	/* The threads that are gone come first, since a new one may need their task, or their id.
+	 */
+	for_each_program_thread(t, &e->program) follow_thread(e, t);
+	for_each_program_thread(t, &e->program) due_ns = min64(due_ns, serve_if_due(e, t));
 	if (e->unmatched_ns <= clock_now())
 		tell_unmatched(e, " so far");
 	return min64(due_ns, e->unmatched_ns);
@@ -391,9 +401,8 @@ void exec_threads_end(struct exec_threads *e)
 	program_update(&e->program);
 	for_each_program_thread(t, &e->program)
 	{
-		if (t->is_renamed)
-			rematch(e, t);
-		unmatch(e, t);
+		t->has_exited = true;
+		follow_thread(e, t);
 	}
 	if (e->program.fd >= 0)
 		tell_unmatched(e, "");

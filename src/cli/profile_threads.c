@@ -89,7 +89,7 @@ static void finish_thread(struct profile_threads *p, struct program_thread *t)
 		keep_thread(p, t);
 	thread_watch_close(&w->watch);
 	job_finder_free(&w->watch.finder);
-	program_forget(&p->program, t);
+	program_forget(t);
 }
 
 nsec_t profile_threads_update(struct profile_threads *p)

@@ -36,8 +36,8 @@ struct processor {
 	unsigned nlevels;
 	struct level levels[MAX_LEVELS]; /* by rising frequency */
 
-	unsigned nidle_states;
 	struct idle_state idle_states[MAX_IDLE_STATES]; /* by rising latency */
+	unsigned nidle_states;
 	bool sleep_power_assumed; /* the powers of those states are neither measured nor derived */
 };
 
