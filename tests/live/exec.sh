@@ -43,7 +43,8 @@ expect_json out '(.threads | map(.name) | sort == ["loop-cond", "loop-futex", "l
 	and (.threads | map(.task) | unique | length == 4) and ([.tasks[] | select(.jobs >= 19)] | length == 4)
 	and .method == "perf" and .shim == false and .slowed == false and .scheduling == "deadline"
 	and all(.tasks[]; .dispatch == "kernel") and .energy_vs_max < 1'
-expect_text err "task 'audio': thread = audio has matched nothing; the names seen: plain"
+expect_text err "task 'audio': thread = audio has matched nothing; the names seen: "
+grep -q 'the names seen: .*plain' err || fail "the program's own name is not among those seen"
 
 echo "A thread is found in a child process, and when it is renamed; renamed again, it is let go."
 expect_status 0 mora exec -- plain child jobs 2 name loop adopted name other free jobs 5 show renamed end
