@@ -132,16 +132,14 @@ int adoption_open(struct adoption *a, const struct adoption_request *request,
 	}
 	a->doorbell = fds[1];
 	a->period_ns = reply.task.period_ns;
+	thread_watch_read(watch);
+	job_finder_drop(&watch->finder, watch->finder.count);
 	ret = map_page(a, fds[0], err);
 	if (ret == 0)
 		ret = bind_thread(a, request->thread, err);
-	if (ret < 0) {
+	if (ret < 0)
 		adoption_close(a);
-		return ret;
-	}
-	thread_watch_read(watch);
-	job_finder_drop(&watch->finder, watch->finder.count);
-	return 0;
+	return ret;
 }
 
 /*

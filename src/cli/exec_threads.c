@@ -182,7 +182,7 @@ static void unmatch(struct exec_threads *e, const struct program_thread *t)
 	struct match *m = t->context;
 
 	if (adoption_is_open(&m->adoption))
-		end_adoption(e, t, NULL);
+		end_adoption(e, t, adoption_check(&m->adoption));
 	stop_watching(m);
 	*m = (struct match){ 0 };
 }

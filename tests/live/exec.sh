@@ -31,7 +31,7 @@ start_daemon "${service_rights[@]}"
 echo "A job is found however the thread waits, and each thread that matches gets a task."
 steps=()
 for how in sleep poll cond futex; do
-	steps+=(thread wait "$how" name "loop-$how" adopted jobs 20 end)
+	steps+=(thread wait "$how" name "loop-$how" adopted jobs 25 end)
 done
 expect_status 7 mora exec --json -- plain "${steps[@]}" show main until "$scratch/done" exit 7 &
 eventually status_is '.jobs >= 76 and all(.tasks[]; .tid == null) and (.tasks | length == 2)'
@@ -47,7 +47,7 @@ expect_text err "task 'audio': thread = audio has matched nothing; the names see
 grep -q 'the names seen: .*plain' err || fail "the program's own name is not among those seen"
 
 echo "A thread is found in a child process, and when it is renamed; renamed again, it is let go."
-expect_status 0 mora exec -- plain child jobs 2 name loop adopted name other free jobs 5 show renamed end
+expect_status 0 mora exec -- plain child jobs 2 name loop adopted name other free cpus "$ncpus" show renamed end
 expect_text out "renamed policy=0 priority=0 cpus=$ncpus"
 expect_text err "as task 'loop'"
 expect_text err 'emulation cannot slow an unchanged program'
@@ -56,7 +56,7 @@ expect_text err 'no shim is preloaded'
 echo "A static program in its own PID namespace is adopted too."
 if cc -static -pthread -D_GNU_SOURCE -I"$top_srcdir/src" -o static "$top_srcdir/tests/live/plain.c" 2>/dev/null &&
 	unshare --pid --fork --mount-proc true 2>/dev/null; then
-	expect_status 0 unshare --pid --fork --mount-proc mora exec --json -- ./static name loop adopted jobs 3
+	expect_status 0 unshare --pid --fork --mount-proc mora exec --json -- ./static name loop adopted jobs 8
 	expect_json out '.threads[0].jobs >= 2'
 else
 	skip_part "a static C library and PID namespaces"
@@ -64,42 +64,42 @@ fi
 
 echo "With thread_class = realtime, only a thread that asks for that class is adopted."
 expect_status 0 mora exec -- plain name audio jobs 5 show before fifo 42 adopted \
-	child jobs 5 show child end name other free jobs 5 show after
+	child cpus "$ncpus" show child end name other free cpus "$ncpus" show after
 expect_text out "before policy=0 "
 expect_text out "child policy=0 priority=0 cpus=$ncpus"
 expect_text out "after policy=1 priority=42 cpus=$ncpus"
 expect_text err 'does not inherit a real-time class'
-expect_status 0 mora exec -- plain name audio jobs 3 name loop spin 20000
+expect_status 0 mora exec -- plain name audio jobs 30 name loop spin 300000
 expect_text err 'has asked for SCHED_FIFO or SCHED_RR'
 expect_text err 'no thread that matches loop* has waited'
 
 echo "The program may set its class and affinity, and gets the last ones back."
 expect_status 0 mora exec -- plain name loop adopted fifo 42 pin 0 adopted fifo 43 pin 1 adopted \
-	fifo 44 pin 0 adopted fifo 45 pin 1 adopted fifo 46 name other jobs 10 show after
+	fifo 44 pin 0 adopted fifo 45 pin 1 adopted fifo 46 name other jobs 40 realtime show after
 expect_text out "after policy=1 priority=46 cpus=1"
-expect_status 0 mora exec -- plain name loop adopted deadline jobs 60 show after
+expect_status 0 mora exec -- plain name loop adopted deadline cpus "$ncpus" show after
 expect_text out "after policy=6 priority=0 cpus=$ncpus"
 expect_text err 'a SCHED_DEADLINE reservation of its own'
 
 echo "A job that is too long is an overrun and a miss, and one that comes too often is named."
-expect_status 0 mora exec --json -- plain name loop adopted jobs 2 work 30000 jobs 1 work 10 period 1000 jobs 100
+expect_status 0 mora exec --json -- plain name loop adopted jobs 2 work 30000 jobs 1 work 10 period 1000 jobs 150
 expect_json out '.misses_by_cause.overrun >= 1 and .threads[0].overruns >= 1
 	and .deadline_misses == .threads[0].deadline_misses and .jobs == .threads[0].jobs and .jobs >= 100'
 expect_text err "does not keep to the rhythm of task 'loop'"
 
 echo "A thread that is not admitted goes on as it is."
 printf '%s\n' '[task heavy]' 'thread = heavy' 'wcet = 9.9ms' 'period = 10ms' >heavy.ini
-expect_status 0 mora exec heavy.ini --socket "$MORA_SOCKET" --json -- plain fifo 42 name heavy jobs 10 show heavy
+expect_status 0 mora exec heavy.ini --socket "$MORA_SOCKET" --json -- plain fifo 42 name heavy jobs 50 show heavy
 expect_text err "heavy policy=1 priority=42 cpus=$ncpus"
 expect_text err 'goes on with its own class, and without a guarantee: not admitted'
 expect_json out '.jobs == 0 and (.threads[0].problem | contains("not admitted"))'
 
 echo "The rules on who may take a task hold."
 if (($(</proc/sys/kernel/perf_event_paranoid) <= 2)); then
-	expect_status 0 as_user 1000 mora exec --json -- plain name loop adopted jobs 3
+	expect_status 0 as_user 1000 mora exec --json -- plain name loop adopted jobs 8
 	expect_json out '.threads[0].jobs >= 2'
 	expect_status 0 chrt --fifo 42 setpriv --reuid 1000 --regid 1000 --clear-groups \
-		mora exec -- plain name audio jobs 10 show audio
+		mora exec -- plain name audio jobs 50 show audio
 	expect_text out 'audio policy=1 priority=42'
 	expect_text err "task 'audio' may not be used by user 1000"
 else

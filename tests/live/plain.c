@@ -109,15 +109,22 @@ static void pin(long cpu)
 		err(1, "sched_setaffinity");
 }
 
+static int count_cpus(void)
+{
+	cpu_set_t set;
+
+	if (sched_getaffinity(0, sizeof(set), &set) < 0)
+		err(1, "sched_getaffinity");
+	return CPU_COUNT(&set);
+}
+
 static void show(const char *label)
 {
 	struct sched_param param = { 0 };
-	cpu_set_t set;
 
 	sched_getparam(0, &param);
-	sched_getaffinity(0, sizeof(set), &set);
 	dprintf(STDOUT_FILENO, "%s policy=%d priority=%d cpus=%d\n", label, own_policy(),
-		param.sched_priority, CPU_COUNT(&set));
+		param.sched_priority, count_cpus());
 }
 
 static _Noreturn void run_without_perf(char **command)
@@ -161,6 +168,9 @@ static void take_step(struct loop *loop, const char *step, const char *text)
 		exit((int)number);
 	else if (!strcmp(step, "jobs"))
 		while (number-- > 0)
+			run_job(loop);
+	else if (!strcmp(step, "cpus"))
+		while (count_cpus() != number)
 			run_job(loop);
 	else if (!strcmp(step, "until"))
 		while (access(text, F_OK) < 0)

@@ -31,6 +31,7 @@ expect_text page.html '<td>pace</td>'
 expect_text page.html 'Not run: performance, schedutil, ondemand.'
 
 # A signal ends the second round, and the first is reported.
+: >err # The loop must not find the line of the run above.
 mora compare 'a<b.ini' --duration 100ms --rounds 100 >out 2>err &
 until grep -q 'Run 4 of' err || ! kill -0 $!; do sleep 0.05; done
 kill -TERM $!
