@@ -53,7 +53,8 @@ int program_open(struct program *program, size_t context_size, struct error *err
 
 void program_close(struct program *program)
 {
-	for_each_program_thread(thread, program) program_forget(thread);
+	for_each_program_thread(thread, program)
+		program_forget(thread);
 	while (program->nrings)
 		perf_ring_close(&program->rings[--program->nrings]);
 	free(program->rings);
@@ -65,8 +66,9 @@ void program_close(struct program *program)
 
 struct program_thread *program_find(const struct program *program, pid_t tid)
 {
-	for_each_program_thread(thread, program) if (thread->tid == tid &&
-						     !thread->has_exited) return thread;
+	for_each_program_thread(thread, program)
+		if (thread->tid == tid && !thread->has_exited)
+			return thread;
 	return NULL;
 }
 
@@ -106,9 +108,9 @@ static void note_execve(struct program *program, pid_t pid)
 {
 	struct thread_stat stat;
 
-	for_each_program_thread(thread, program) if (thread->pid == pid &&
-						     thread_stat_read(pid, thread->tid, &stat) ==
-							     -ESRCH) thread->has_exited = true;
+	for_each_program_thread(thread, program)
+		if (thread->pid == pid && thread_stat_read(pid, thread->tid, &stat) == -ESRCH)
+			thread->has_exited = true;
 }
 
 static void take_record(struct program *program, const struct perf_record *record)

@@ -389,8 +389,10 @@ nsec_t exec_threads_update(struct exec_threads *e)
 
 	/* The threads that are gone come first, since a new one may need their task, or their id.
 	 */
-	for_each_program_thread(t, &e->program) follow_thread(e, t);
-	for_each_program_thread(t, &e->program) due_ns = min64(due_ns, serve_if_due(e, t));
+	for_each_program_thread(t, &e->program)
+		follow_thread(e, t);
+	for_each_program_thread(t, &e->program)
+		due_ns = min64(due_ns, serve_if_due(e, t));
 	if (e->unmatched_ns <= clock_now())
 		tell_unmatched(e, " so far");
 	return min64(due_ns, e->unmatched_ns);
@@ -399,8 +401,7 @@ nsec_t exec_threads_update(struct exec_threads *e)
 void exec_threads_end(struct exec_threads *e)
 {
 	program_update(&e->program);
-	for_each_program_thread(t, &e->program)
-	{
+	for_each_program_thread(t, &e->program) {
 		t->has_exited = true;
 		follow_thread(e, t);
 	}

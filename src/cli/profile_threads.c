@@ -97,8 +97,7 @@ nsec_t profile_threads_update(struct profile_threads *p)
 	program_update(&p->program);
 	if (p->program.has_gaps)
 		error_format(&p->problem, 0, "threads started faster than perf could tell");
-	for_each_program_thread(t, &p->program)
-	{
+	for_each_program_thread(t, &p->program) {
 		start_watching(p, t);
 		read_thread(p, t);
 		if (t->has_exited)
@@ -223,7 +222,8 @@ bool profile_threads_add_tasks(struct profile_threads *p, json_t *status)
 	size_t i;
 
 	profile_threads_update(p);
-	for_each_program_thread(t, &p->program) finish_thread(p, t);
+	for_each_program_thread(t, &p->program)
+		finish_thread(p, t);
 	json_array_foreach(tasks, i, task)
 		needs_threads |= field_is_set(task, "thread");
 	if (needs_threads && *p->problem.text)
@@ -237,7 +237,8 @@ bool profile_threads_add_tasks(struct profile_threads *p, json_t *status)
 
 void profile_threads_close(struct profile_threads *p)
 {
-	for_each_program_thread(t, &p->program) finish_thread(p, t);
+	for_each_program_thread(t, &p->program)
+		finish_thread(p, t);
 	program_close(&p->program);
 	free(p->seen);
 }
