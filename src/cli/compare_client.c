@@ -3,13 +3,11 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "analysis/cost.h"
 #include "base/clock.h"
 #include "cli/compare_client.h"
 #include "platform/sysfs.h"
 #include "platform/thread.h"
-
-/* The kernel takes periods of up to 4.19 s. */
-#define LONGEST_PERIOD_NS (4 * NSEC_PER_SEC)
 
 /* The kernel also charges a thread for waking it, and for its call to sleep again. */
 #define LEAST_RESERVE_NS (50 * NSEC_PER_USEC)
@@ -56,7 +54,7 @@ struct reservation compare_reservation(const struct config *config, unsigned tas
 	const struct task *t = &config->model.tasks[task];
 	nsec_t work_ns = t->learns_wcet ? longest_work_of(&config->workloads[task]) : t->wcet_ns;
 	nsec_t deadline_ns = task_budget_timing(t).deadline_ns;
-	nsec_t parts = div_up(deadline_ns, LONGEST_PERIOD_NS), period_ns = deadline_ns / parts;
+	nsec_t parts = div_up(deadline_ns, LONGEST_WINDOW_NS), period_ns = deadline_ns / parts;
 
 	if (reserve_ns == NONE)
 		reserve_ns = max64(LEAST_RESERVE_NS, work_ns / 20);
@@ -69,10 +67,7 @@ static int current_cpu(const struct platform *p)
 {
 	int id = sched_getcpu();
 
-	for (unsigned i = 0; i < p->ncpus; i++)
-		if ((int)p->cpus[i].id == id)
-			return (int)i;
-	return NONE;
+	return id < 0 ? NONE : platform_find_cpu(p, (unsigned)id);
 }
 
 static double speed_per_khz(const struct processor *type)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/exec_report.h"
+#include "config/settings.h"
 #include "config/text.h"
 #include "core/units.h"
 #include "report/field.h"
@@ -93,7 +94,7 @@ static double energy_vs_max(const json_t *summary)
 static json_t *describe_run(const struct exec_outcome *outcome)
 {
 	json_t *summary = outcome->after;
-	bool is_emulated = !strcmp(field_text(summary, "backend"), "emulated");
+	bool is_emulated = !strcmp(field_text(summary, "backend"), backend_names[BACKEND_EMULATED]);
 
 	/* A daemon that has been restarted has counted only since then. */
 	if (field_int(summary, "pid") == field_int(outcome->before, "pid") &&

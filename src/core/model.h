@@ -105,6 +105,15 @@ static inline const struct processor *platform_processor(const struct platform *
 	return &p->types[p->cpus[cpu].type];
 }
 
+/* The index of the CPU that has this number in the kernel, or NONE. */
+static inline int platform_find_cpu(const struct platform *p, unsigned id)
+{
+	for (unsigned i = 0; i < p->ncpus; i++)
+		if (p->cpus[i].id == id)
+			return (int)i;
+	return NONE;
+}
+
 static inline bool platform_has_idle_states(const struct platform *p)
 {
 	for (unsigned i = 0; i < p->ntypes; i++)

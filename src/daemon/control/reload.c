@@ -181,19 +181,11 @@ static bool same_processor(const struct processor *a, const struct processor *b)
 	return same;
 }
 
-static int find_cpu(const struct platform *platform, unsigned id)
-{
-	for (unsigned i = 0; i < platform->ncpus; i++)
-		if (platform->cpus[i].id == id)
-			return (int)i;
-	return NONE;
-}
-
 /* Returns the ini key that differs, or NULL. Only CPUs that both platforms have are compared. */
 static const char *changed_platform_key(const struct platform *old, const struct platform *new)
 {
 	for (unsigned i = 0; i < old->ncpus; i++) {
-		int same = find_cpu(new, old->cpus[i].id);
+		int same = platform_find_cpu(new, old->cpus[i].id);
 
 		if (same == NONE)
 			continue;
@@ -201,7 +193,7 @@ static const char *changed_platform_key(const struct platform *old, const struct
 				    platform_processor(new, (unsigned)same)))
 			return "processor";
 		for (unsigned k = 0; k < i; k++) {
-			int other = find_cpu(new, old->cpus[k].id);
+			int other = platform_find_cpu(new, old->cpus[k].id);
 
 			if (other != NONE &&
 			    (old->cpus[i].domain == old->cpus[k].domain) !=

@@ -124,13 +124,12 @@ bool power_recognise_board(struct board *board)
 
 bool power_from_board(struct processor *type, const struct board *board, unsigned cpu)
 {
-	for (unsigned i = 0; i < board->platform.ncpus; i++) {
-		if (board->platform.cpus[i].id == cpu) {
-			power_from_model(type, platform_processor(&board->platform, i));
-			return true;
-		}
-	}
-	return false;
+	int index = platform_find_cpu(&board->platform, cpu);
+
+	if (index == NONE)
+		return false;
+	power_from_model(type, platform_processor(&board->platform, (unsigned)index));
+	return true;
 }
 
 void power_estimate(struct processor *type)
